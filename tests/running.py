@@ -1,10 +1,14 @@
-"""A site as real processes: web server, Celery worker and scheduler, on a database of its own."""
+"""A site as real processes: web server, Celery worker and scheduler, on a database of its own.
+
+When the suite runs on PostgreSQL, so does the site, with Redis.
+"""
 
 import json
 import os
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
@@ -12,6 +16,7 @@ import httpx
 from labsite import processes
 from tests.hardware_agent.bench import ROOT, until
 from tests.lab import PASSWORD
+from tests.production.services import PrivatePostgres, PrivateRedis
 from tests.standards.examples import CONE, passing_readings
 
 _SET_UP = """
@@ -74,10 +79,16 @@ class RunningSite:
             **(environment or {}),
         }
         self.commands = processes.site_commands(self.folder / "data", "127.0.0.1", self.port)
-        self.running, self.clients = {}, []
+        self.running, self.clients, self.servers = {}, [], ExitStack()
 
     def __enter__(self):
         try:
+            if os.environ.get("TOCSIN_DATABASE_URL") and "TOCSIN_DATABASE_URL" not in self.environment:
+                postgres, redis = map(self.servers.enter_context, (PrivatePostgres(), PrivateRedis()))
+                self.environment |= {
+                    "TOCSIN_DATABASE_URL": postgres.database(),
+                    "TOCSIN_REDIS_URL": redis.url,
+                }
             for name, token in json.loads(self.python(_SET_UP)).items():
                 setattr(self, name, client := Api(self.url, token))
                 self.clients.append(client)
@@ -93,6 +104,7 @@ class RunningSite:
             client.http.close()
         for name in list(self.running):
             self.kill(name)
+        self.servers.close()
 
     def python(self, code):
         """Run code with this site's settings, and give what it prints."""
