@@ -166,6 +166,12 @@ class Evaluation(Stored):
         labels, columns = dict.fromkeys(label for label, _ in cells), self.columns
         return [(label, [cells.get((label, column)) for column in columns]) for label in labels]
 
+    @property
+    def failures(self) -> list[Figure]:
+        """Each failed figure. A checklist's `overall` only repeats what its items say."""
+        failed = [figure for figure in self.figures if figure.verdict == Verdict.FAIL]
+        return [figure for figure in failed if figure.key != "overall"] or failed
+
     def figure(self, key: str) -> Figure | None:
         return next((figure for figure in self.figures if figure.key == key), None)
 

@@ -3,14 +3,14 @@
 The site and `tocsin verify` both use this, so a lot's verdict is a pure function of its entries.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from apps.standards.fields import Number
 from apps.standards.figures import judgement
 from apps.standards.lots import Column, Finding, Form, Inspected, LotRules, Reading
-from apps.standards.results import Defect, Evaluation, Verdict
+from apps.standards.results import Defect, Evaluation, Figure, Verdict
 from apps.standards.sampling.disposal import Replacement, replace_from_spares
 from apps.standards.sampling.draw import Draw
 from apps.standards.sampling.entries import Entry
@@ -57,8 +57,17 @@ def read_value(reading: Reading, typed: Any) -> tuple[float, bool]:
     return number.parse(typed.lstrip()[1:] if above else typed), above
 
 
+def _classes(failed: Iterable[Figure], picked: frozenset[Defect]) -> frozenset[Defect]:
+    """A failure that has a class must not stand in for one that still needs its own."""
+    found = {figure.defect for figure in failed}
+    return frozenset() if None in found and not picked else picked | {each for each in found if each}
+
+
 def finding_of(column: Column, entry: Entry | None, evaluation: Evaluation | None) -> Finding | None:
-    """A run's result stands over a typed value. None while the cell says nothing about the unit."""
+    """A run's result stands over a typed value, and a pick only ever adds to the classes that it found.
+
+    None while the cell says nothing about the unit.
+    """
     listed = {each.key: each.defect for each in column.defects}
     if unknown := [key for key in (entry.defects if entry else ()) if key not in listed]:
         raise InputError(_NOT_LISTED.format(key=unknown[0]))
@@ -67,16 +76,12 @@ def finding_of(column: Column, entry: Entry | None, evaluation: Evaluation | Non
 
     if evaluation and column.test and column.test.figure:
         figure = evaluation.figure(column.test.figure)
-        failed = [each for each in evaluation.figures if each.verdict == Verdict.FAIL]
+        failed = [each for each in evaluation.failures if each.key in (column.test.figure, *column.test.also)]
         if any(each.key in column.test.also for each in failed):
-            classes = {each.defect for each in failed if each.key in (column.test.figure, *column.test.also)}
-            # A failure that has a class must not stand in for one that still needs its own.
-            known = frozenset(each for each in classes if each and (picked or None not in classes))
-            return Finding(judgement(column.key, column.title, good=False), picked | known)
+            return Finding(judgement(column.key, column.title, good=False), _classes(failed, picked))
     elif evaluation:
-        proposed = frozenset(figure.defect for figure in evaluation.figures if figure.defect)
         good = evaluation.verdict == Verdict.PASS and not picked
-        return Finding(judgement(column.key, column.title, good), picked or proposed)
+        return Finding(judgement(column.key, column.title, good), _classes(evaluation.failures, picked))
     elif column.reading and entry and isinstance(value, float):
         figure = column.reading.judge(value)
         if entry.above:

@@ -36,3 +36,18 @@ def test_a_flash_that_is_too_long_waits_for_its_class(hz, defects):
     entry = Entry.model_construct(value=None, defects=["major"])
     (found,) = findings(CEILING, "flash_rate", entry, hz=hz, on_time_ms=300)
     assert found.defects == defects
+
+
+def test_a_pick_adds_to_the_class_that_a_run_found():
+    entry = Entry.model_construct(value=None, defects=["minor"])
+    (found,) = findings(CEILING, "coarse_distribution", entry, alpha_90_cd="1")  # 1.6 m of the 3 m claimed
+    assert found.defects == {"critical", "minor"}
+
+
+def test_a_classed_failure_does_not_stand_in_for_one_without_a_class():
+    changes = {"alpha_90_cd": "3.3", "alpha_75_cd": "600 40 40 40 40 40"}  # 96 % of the reach; over 500 cd
+    (found,) = findings(CEILING, "coarse_distribution", **changes)
+    assert not found.classed
+    entry = Entry.model_construct(value=None, defects=["major"])
+    (found,) = findings(CEILING, "coarse_distribution", entry, **changes)
+    assert found.defects == {"moderate", "major"}
