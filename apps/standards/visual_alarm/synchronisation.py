@@ -1,6 +1,7 @@
 """十五、同步延遲時間試驗: two samples flash together, at the start and for 30 minutes."""
 
 from collections.abc import Sequence
+from statistics import median_low
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from apps import formats
 from apps.dsp.flash import Waveform, analyse
 from apps.standards import runs, validity
 from apps.standards.curves import LIMIT, MEASURED, curve, level_line
-from apps.standards.fields import Number, Upload
+from apps.standards.fields import Number, Upload, YesNo
 from apps.standards.figures import measured
 from apps.standards.method import Budget, Case, Findings, Load, Measurement, Source, Worksheet
 from apps.standards.results import Chart, Figure, Invalid, Limit
@@ -23,12 +24,17 @@ MINUTES = (0, 5, 10, 15, 20, 25, 30)
 STANDBY_S = 1800
 FIRST_MS, GREATEST_MS = 20, 50  # 7(1) and (2), both 小於
 COARSEST_MS = 2  # between samples. Coarser, and two flashes that are apart fall on the same one.
+BREAK_PERIODS = 1.5  # a longer darkness is nearer to a missed flash than to a late one
 
 FIRST = Text("Difference at the first flash", "開始閃光之時間差")
 GREATEST = Text("Greatest difference in 30 minutes", "30 分鐘內之最大時間差")
 INTERRUPTED = Text(
-    "One of the two lights shows no flash. After a break in the flashing, the test is repeated.",
-    "其中一個試樣沒有閃光。閃爍中斷時應重新試驗。",
+    "A light missed a flash, or shows none. After a break in the flashing, the test is repeated.",
+    "試樣漏閃或沒有閃光。閃爍中斷時應重新試驗。",
+)
+UNBROKEN = YesNo(
+    "unbroken",
+    Text("Both flashed for the 30 minutes without a break", "兩試樣於 30 分鐘內均持續閃爍，未曾中斷"),
 )
 
 
@@ -43,7 +49,21 @@ def _at(minutes: int) -> Text:
     )
 
 
-def differences_ms(one: Waveform, other: Waveform) -> tuple[float, float]:
+def _intervals_s(record: Waveform) -> list[float]:
+    return [float(each) for each in np.diff([flash.start_s for flash in record.flashes])]
+
+
+def _has_break(record: Waveform, partner: Waveform, at_the_start: bool) -> bool:
+    """十五 5. By the light's own period, so that one which steadily keeps another rate is out of step."""
+    own_s = _intervals_s(record)
+    usual_s = own_s if len(own_s) > 1 else [*own_s, *_intervals_s(partner)]
+    dark_s = [*own_s, record.times_s[-1] - record.flashes[-1].end_s]
+    if not at_the_start:  # there, darkness before the first flash is a late start
+        dark_s.append(record.flashes[0].start_s - record.times_s[0])
+    return bool(usual_s) and max(dark_s) > BREAK_PERIODS * median_low(usual_s)
+
+
+def differences_ms(one: Waveform, other: Waveform, minutes: int) -> tuple[float, float]:
     """Between the first flashes of the two, and the greatest between any flash and the other's nearest."""
     step_ms = round(1000 * max(float(np.diff(record.times_s).max()) for record in (one, other)), 2)
     if step_ms > COARSEST_MS:
@@ -53,6 +73,8 @@ def differences_ms(one: Waveform, other: Waveform) -> tuple[float, float]:
         )
         raise Invalid(reason.format(step=step_ms, most=COARSEST_MS))
     if not one.flashes or not other.flashes:
+        raise Invalid(INTERRUPTED)
+    if any(_has_break(*pair, at_the_start=not minutes) for pair in ((one, other), (other, one))):
         raise Invalid(INTERRUPTED)
     starts_s = [np.array([flash.start_s for flash in record.flashes]) for record in (one, other)]
     apart_s = np.abs(starts_s[0][:, None] - starts_s[1])
@@ -85,17 +107,15 @@ class Synchronisation(common.AlarmTest):
 
     def worksheet(self, spec: Alarm, case: str, source: Source) -> Worksheet:
         if source == Source.TYPED:
-            return Worksheet(
-                [
-                    Number(f"minute_{n}_ms", _at(n), unit="ms", minimum=-60_000, maximum=60_000)
-                    for n in MINUTES
-                ]
-            )
+            differences = [
+                Number(f"minute_{n}_ms", _at(n), unit="ms", minimum=-60_000, maximum=60_000) for n in MINUTES
+            ]
+            return Worksheet([*differences, UNBROKEN])
         help = Text(
             "One record with two channels, one for each light. The first begins before the signal.",
             "含兩個通道之波形，各對應一個試樣；開始時之波形須自施加信號前起記錄。",
         )
-        return Worksheet(uploads=[Upload(f"minute_{n}", _at(n), None if n else help) for n in MINUTES])
+        return Worksheet([UNBROKEN], [Upload(f"minute_{n}", _at(n), None if n else help) for n in MINUTES])
 
     def steps(self, spec: Alarm, case: str, serial: str, bench: Bench) -> Sequence[Step]:
         pair = Synchronise(
@@ -109,6 +129,8 @@ class Synchronisation(common.AlarmTest):
 
     def judge(self, spec: Alarm, measurement: Measurement, load: Load) -> Findings:
         uploads = Uploads(measurement, load)
+        if measurement.source != Source.AGENT and not measurement.readings[UNBROKEN.key]:
+            raise Invalid(INTERRUPTED)
         if measurement.source == Source.TYPED:
             found = [(abs(measurement.readings[f"minute_{n}_ms"]),) * 2 for n in MINUTES]
         elif measurement.source == Source.FILE:
@@ -146,7 +168,7 @@ def _uploaded(uploads: Uploads, minutes: int) -> tuple[float, float]:
             analyse(s.x, s.y) for s in (formats.pick(document, waveform, name=name) for name in names)
         )
     with validity.concerning(_at(minutes)):
-        return differences_ms(one, other)
+        return differences_ms(one, other, minutes)
 
 
 def _captured(capture: light.Capture, volts: float) -> list[tuple[float, float]]:
@@ -159,7 +181,7 @@ def _captured(capture: light.Capture, volts: float) -> list[tuple[float, float]]
             continue
         if point in waiting:
             with validity.concerning(_at(MINUTES[point])):
-                found[point] = differences_ms(waiting.pop(point), light.waveform(shot))
+                found[point] = differences_ms(waiting.pop(point), light.waveform(shot), MINUTES[point])
         else:
             waiting[point] = light.waveform(shot)
     if len(found) < len(MINUTES):

@@ -206,6 +206,44 @@ def test_synchronisation_from_two_channel_files():
     )
 
 
+def pair_of_lights(minute, ours, theirs):
+    """Two lights flash each second, but in one record only at the given seconds."""
+    times_s = np.arange(6000) / 1000
+
+    def light(starts_s):
+        return sum(LED.shape(times_s - 0.2005 - start_s) for start_s in starts_s)
+
+    records = dict.fromkeys(range(0, 31, 5), (range(6), range(6))) | {minute: (ours, theirs)}
+    files = [(f"minute_{n}", as_csv(times_s, light(a), (1 + n) * light(b))) for n, (a, b) in records.items()]
+    return uploaded(CEILING | SYNCHRONISED, "synchronisation", files, "high")
+
+
+@pytest.mark.parametrize(
+    ("minute", "ours", "theirs"),
+    [
+        (15, range(6), [0, 1, 3, 4, 5]),
+        (0, [0, 1, 2, 4, 5], range(6)),
+        (15, [0, 1, 3, 4, 5], [0, 1, 3, 4, 5]),
+        (15, range(6), [0, 1, 2]),
+        (15, range(6), [3, 4, 5]),
+        (15, range(6), [2]),
+    ],
+)
+def test_a_break_in_the_flashing_asks_for_a_repeat(minute, ours, theirs):
+    assert_invalid(pair_of_lights(minute, ours, theirs), "the test is repeated")
+
+
+@pytest.mark.parametrize(
+    ("minute", "theirs"), [(0, range(2, 6)), (15, [0, 2, 4]), (15, [0, 1, 2.3, 3, 4, 5])]
+)
+def test_a_late_start_another_rate_or_a_late_flash_is_no_break_and_fails(minute, theirs):
+    assert pair_of_lights(minute, range(6), theirs).verdict == "fail"
+
+
+def test_a_break_that_the_operator_saw_asks_for_a_repeat():
+    assert_invalid(typed(CEILING | SYNCHRONISED, "synchronisation", "low", unbroken=False), "is repeated")
+
+
 def test_current_from_a_file_is_the_mean_over_whole_periods():
     times_s, pulses = train(LED, 1000, count=5)
     found = uploaded(
