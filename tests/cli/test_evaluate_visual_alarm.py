@@ -72,14 +72,16 @@ def test_real_scope_exports_are_read_and_none_shows_a_rate(tocsin, shared, name,
 
 def test_coverage_of_a_source_that_reaches_5_m(coverage, tmp_path):
     result = coverage(10, "ceiling", "--height", 3, "--json", "--plot", tmp_path / "reach.svg").json
-    assert (result["max_width_m"], result["max_width_to_the_edges_m"]) == (8.6, 8)  # 10 cos 30°, and 2 × 4
+    assert (result["max_width_m"], result["max_width_as_measured_m"]) == (8, 8.6)  # 2 × 4, and 10 cos 30°
     assert "verdict" not in result
-    assert "C-3-8.6" in (tmp_path / "reach.svg").read_text(encoding="utf-8")
-    assert "C-3-8.6" in coverage(10, "ceiling", "--height", 3).stdout
-    verdicts = [
-        coverage(10, "ceiling", "--height", 3, "--claimed", y, "--json").json["verdict"] for y in (8.6, 8.7)
+    assert "C-3-8" in (tmp_path / "reach.svg").read_text(encoding="utf-8")
+    assert "C-3-8 " in coverage(10, "ceiling", "--height", 3).stdout
+    claims = [coverage(10, "ceiling", "--height", 3, "--claimed", y, "--json").json for y in (8, 8.6, 8.7)]
+    assert [(each["verdict"], "only up to y = 8 m" in str(each["notes"])) for each in claims] == [
+        ("pass", False),
+        ("pass", True),
+        ("fail", False),
     ]
-    assert verdicts == ["pass", "fail"]
     assert coverage(10, "ceiling", "--height", 6, "--json").json["max_width_m"] == 0
 
 
@@ -88,7 +90,7 @@ def test_a_wall_needs_only_the_lower_half(coverage):
         return beta <= 180
 
     result = coverage(10, "wall", "--height", 3, "--claimed", 3.5, "--json", keep=lower).json
-    assert (result["max_width_to_the_edges_m"], result["verdict"]) == (3.5, "pass")  # 4 / √1.25
+    assert (result["max_width_m"], result["verdict"]) == (3.5, "pass")  # 4 / √1.25
     assert "nothing was measured near" in coverage(10, "ceiling", "--height", 3, keep=lower, status=2).stderr
 
 

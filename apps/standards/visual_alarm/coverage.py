@@ -75,9 +75,16 @@ class Distribution:
         shares = self.reach_between_m(alpha_deg, beta_deg) / np.linalg.norm(edges, axis=0)
         return self.covers(volume) and bool(shares.min() >= 1 - SLACK)
 
-    def widest_m(self, volume: Volume, covers: Callable[[Volume], bool] | None = None) -> float:
-        """The greatest y that could be claimed with this x, on the scale of 二(五). 0 if there is none."""
-        holds = covers or self.covers
+    def widest_m(self, volume: Volume) -> float:
+        """三(十七)7: the greatest y whose whole volume is lit: the one to claim and to design with."""
+        return self._widest_m(volume, self.covers_to_the_edges)
+
+    def widest_as_measured_m(self, volume: Volume) -> float:
+        """六(一)2: the greatest y that passes, though its far edges may be short of light."""
+        return self._widest_m(volume, self.covers)
+
+    def _widest_m(self, volume: Volume, holds: Callable[[Volume], bool]) -> float:
+        """With this x, on the scale of 二(五). 0 if there is none."""
         steps = range(1, FINE_STEPS + math.ceil(4 * reach_m(self.cd.max())) + 1)
         return step_m(bisect_left(steps, True, key=lambda n: not holds(replace(volume, y_m=step_m(n)))))
 

@@ -29,7 +29,8 @@ BRIGHTEST_CD = 1e6  # beyond this it is a slip, or an overload reading
 AIM_DEG = 0.5  # how far a measured direction may lie from the grid's
 
 REACHED = Text("Reach against the claim, in the worst direction", "最不利方向之距離 D 與有效範圍之比")
-WIDEST = Text("Greatest y that could be claimed", "可宣告之最大 y 值")
+WIDEST = Text("Greatest y that is lit to its edges", "含邊角均達照度之最大 y 值")
+WIDEST_AS_MEASURED = Text("Greatest y in the measured directions alone", "僅依測量方向之最大 y 值")
 COLUMNS = [
     formats.Column("alpha", Text("α", "α 旋轉角度"), aliases=("alpha_deg",), unit="°"),
     formats.Column("beta", Text("β", "β 旋轉角度"), aliases=("beta_deg",), unit="°"),
@@ -119,6 +120,12 @@ def _claim(distribution: Distribution, volume: Volume, key: str) -> list[Figure]
             f"{key}_needed_m", named(Text("Needed there", "該方向所需距離")), worst.needed_m, "m", decimals=2
         ),
         information(f"{key}_widest_m", named(WIDEST), distribution.widest_m(volume), "m"),
+        information(
+            f"{key}_widest_as_measured_m",
+            named(WIDEST_AS_MEASURED),
+            distribution.widest_as_measured_m(volume),
+            "m",
+        ),
     ]
 
 
@@ -129,7 +136,7 @@ def _edge_flag(distribution: Distribution, volume: Volume) -> Text | None:
         "{claim} is met in every measured direction. Its far edges lie between them, "
         "and by interpolation are reached only up to y = {widest:g} m.",
         "{claim} 於各測量方向均符合；但其最遠之邊角位於測量方向之間，以內插估計僅達 y = {widest:g} m。",
-    ).format(claim=volume.name, widest=distribution.widest_m(volume, distribution.covers_to_the_edges))
+    ).format(claim=volume.name, widest=distribution.widest_m(volume))
 
 
 def read_table(records: "formats.Records") -> Distribution:

@@ -106,7 +106,7 @@ def coverage(
     worst = measured.worst(volume)
     values: dict[str, Any] = {
         "max_width_m": widest_m,
-        "max_width_to_the_edges_m": measured.widest_m(any_width, measured.covers_to_the_edges),
+        "max_width_as_measured_m": measured.widest_as_measured_m(any_width),
         "worst": vars(worst),
         "points": len(measured.cd),
     }
@@ -129,8 +129,8 @@ def coverage(
         return
     rows = [
         ("Largest claim", volume.name if widest_m else "None at this height"),
-        ("Greatest y, in the measured directions", f"{widest_m:g} m"),
-        ("Greatest y, with the far edges interpolated", f"{values['max_width_to_the_edges_m']:g} m"),
+        (rule.WIDEST.en, f"{widest_m:g} m"),
+        (rule.WIDEST_AS_MEASURED.en, f"{values['max_width_as_measured_m']:g} m"),
         ("Worst direction", rule.direction_name((worst.alpha_deg, worst.beta_deg))),
     ]
     print_table(["", "Value"], rows, title=file.name)

@@ -55,8 +55,8 @@ def test_an_isotropic_source_covers_what_geometry_gives(reach_m, x_m):
     spare = max(reach_m**2 - x_m**2, 0)
     for shape, width_m in {"ceiling": 2 * math.sqrt(spare), "wall": math.sqrt(spare / 1.25)}.items():
         source, volume = isotropic(reach_m), Volume(shape, x_m, 1)
-        assert source.widest_m(volume, source.covers_to_the_edges) == on_the_scale(width_m)
-        assert source.widest_m(volume) >= on_the_scale(width_m)
+        assert source.widest_m(volume) == on_the_scale(width_m)
+        assert source.widest_as_measured_m(volume) >= on_the_scale(width_m)
 
 
 @pytest.mark.parametrize("grid", [grids.COARSE, grids.MEDIUM, grids.FINE])
@@ -65,7 +65,7 @@ def test_the_standards_own_test_sees_the_measured_directions_alone(reach_m, x_m,
     # The steepest ring that does not reach the floor must reach the side.
     alpha = max(alpha for alpha in grid if reach_m * math.sin(math.radians(alpha)) < x_m)
     width_m = 2 * reach_m * math.cos(math.radians(alpha))
-    assert isotropic(reach_m, grid).widest_m(Volume("ceiling", x_m, 1)) == on_the_scale(width_m)
+    assert isotropic(reach_m, grid).widest_as_measured_m(Volume("ceiling", x_m, 1)) == on_the_scale(width_m)
 
 
 INSIDE = {
@@ -102,6 +102,8 @@ def test_a_corner_between_the_measured_directions_is_flagged():
     found = uploaded(CEILING, "distribution", scan(lambda a, b: 0.4 * 4.9**2))  # the corner is 5 m away
     assert found.verdict == "pass"
     assert "only up to y = 7.7 m" in found.flags[0].en
+    assert value(found, "claim1_widest_m") == 7.7  # 2 √(4.9² − 3²)
+    assert value(found, "claim1_widest_as_measured_m") == 8.4  # 2 × 4.9 cos 30°
 
 
 def test_only_a_wall_device_fitted_one_way_up_may_be_dark_above():
