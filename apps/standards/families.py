@@ -10,13 +10,24 @@ from apps import standards
 from apps.standards.method import Family
 from apps.text import InputError, Text
 
-_MODULES = [
-    f"{standards.__name__}.{found.name}.family"
-    for found in pkgutil.iter_modules(standards.__path__)
-    if found.ispkg
+
+def _declared(package: str, module: str) -> Any:
+    """`LOTS` of the package's `lots` module, and so on. None if it has no such module."""
+    name = f"{package}.{module}"
+    return getattr(import_module(name), module.upper()) if find_spec(name) else None
+
+
+_PACKAGES = [
+    found.name for found in pkgutil.iter_modules(standards.__path__, f"{standards.__name__}.") if found.ispkg
 ]
-_FOUND: list[Family[Any]] = [import_module(name).FAMILY for name in _MODULES if find_spec(name)]
-FAMILIES: Mapping[str, Family[Any]] = {family.key: family for family in _FOUND}
+_FOUND = {package: family for package in _PACKAGES if (family := _declared(package, "family"))}
+_PACKAGE_OF = {family.key: package for package, family in _FOUND.items()}
+FAMILIES: Mapping[str, Family[Any]] = {family.key: family for family in _FOUND.values()}
+
+
+def declared_by(family_key: str, module: str) -> Any:
+    """What a family declares in one of its optional modules, or None."""
+    return _declared(_PACKAGE_OF[family_key], module)
 
 
 def by_edition(edition: str) -> Family[Any]:

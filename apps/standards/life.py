@@ -4,14 +4,12 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from functools import cache
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
-from apps.standards.families import FAMILIES
+from apps.standards.families import declared_by
 from apps.standards.fields import Rows, YesNo
 from apps.standards.method import Family, Outcome, Particular
-from apps.standards.results import Defect, Figure, Verdict
+from apps.standards.results import Defect, Figure
 from apps.text import Text
 
 
@@ -76,17 +74,11 @@ class Life:
 
 @cache
 def life_of(family_key: str) -> Life:
-    module = f"{type(FAMILIES[family_key]).__module__.rpartition('.')[0]}.life"
-    life: Life = import_module(module).LIFE if find_spec(module) else Life()
-    return life
+    return declared_by(family_key, "life") or Life()
 
 
 def failures(outcomes: Sequence[Outcome]) -> Iterator[tuple[Outcome, Figure]]:
-    """Each failed figure. A checklist's `overall` only repeats what its items say."""
-    for outcome in outcomes:
-        failed = [figure for figure in outcome.evaluation.figures if figure.verdict == Verdict.FAIL]
-        for figure in [figure for figure in failed if figure.key != "overall"] or failed:
-            yield outcome, figure
+    return ((outcome, figure) for outcome in outcomes for figure in outcome.evaluation.failures)
 
 
 def to_order(family: Family[Any], spec: Any, wanted: Collection[str]) -> list[str]:

@@ -7,11 +7,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, ClassVar, Generic
 
-from apps.standards.families import FAMILIES
+from apps.standards.families import declared_by
 from apps.standards.method import Spec
 from apps.standards.results import Cell, Defect, Figure, Stored, Table, Verdict
 from apps.standards.sampling.switching import UNITS_FOR_EXEMPTION
@@ -146,8 +144,5 @@ class LotRules(ABC, Generic[Spec]):
 @cache
 def rules_for(family_key: str) -> LotRules[Any] | None:
     """None for a family that has no lot approval."""
-    package = type(FAMILIES[family_key]).__module__.rpartition(".")[0]
-    rules: LotRules[Any] | None = None
-    if find_spec(f"{package}.lots"):
-        rules = import_module(f"{package}.lots").LOTS
+    rules: LotRules[Any] | None = declared_by(family_key, "lots")
     return rules
