@@ -78,7 +78,8 @@ class Bench:
         self.agent = self.http = self.control = self._simulators = None
         self._timeouts_s, self._without = timeouts_s or {}, without
         self.folder.mkdir(parents=True, exist_ok=True)
-        self.set_devices(devices or {})
+        self._devices = devices or {}
+        self.set_devices(self._devices)
         self._options = [
             *("--port", 0, "--room", room, "--microphones", microphones, "--acquisition", acquisition),
             *("--devices", self.folder / "devices.json", "--speed", speed),
@@ -215,9 +216,9 @@ class Bench:
         return {file.sha256: get(file).raise_for_status().content for file in status.files()}
 
     def reset(self):
-        """Leave the bench as a test expects to find it."""
+        """Leave the bench as a test expects to find it, with the devices that it began with."""
         self.clear_faults()
-        self.set_devices({})
+        self.set_devices(self._devices)
         if self.agent is None:
             self.start_agent()
         if job_id := self.describe().active_job:

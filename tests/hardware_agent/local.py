@@ -2,7 +2,8 @@
 
 from contextlib import ExitStack, closing, contextmanager
 
-from starlette.testclient import TestClient
+import httpx
+from a2wsgi import ASGIMiddleware
 
 from hardware_agent import simulation
 from hardware_agent.config import Simulation, read_config
@@ -16,7 +17,7 @@ from tests.hardware_agent.bench import Bench
 
 @contextmanager
 def local_bench(folder, *, handling_prompts=False, without=(), microphones=3, weather=None, **changes):
-    """Gives a `Bench` with `station` added. `changes` replace parts of the configuration."""
+    """Gives a `Bench` with `station` and `application` added. `changes` alter the configuration."""
     bench = Bench(folder)
     settings = BenchSettings(
         microphones=microphones,
@@ -38,5 +39,10 @@ def local_bench(folder, *, handling_prompts=False, without=(), microphones=3, we
         afterwards.callback(runner.close)
         runner.start()
         headers = {"Authorization": f"Bearer {bench.token}"}
-        bench.http = afterwards.enter_context(TestClient(application(runner, bench.token), headers=headers))
+        bench.application = application(runner, bench.token)
+        transport = httpx.WSGITransport(ASGIMiddleware(bench.application))
+        client = httpx.Client(
+            transport=transport, base_url="http://testserver", headers=headers, trust_env=False
+        )
+        bench.http = afterwards.enter_context(client)
         yield bench

@@ -45,18 +45,6 @@ def measure(bench, *job):
     return status
 
 
-@pytest.fixture(scope="module")
-def running(tmp_path_factory):
-    with local_bench(tmp_path_factory.mktemp("bench")) as bench:
-        yield bench
-
-
-@pytest.fixture
-def bench(running):
-    running.reset()
-    return running
-
-
 def test_each_mode_replays_its_bands_tones_and_directivity(bench):
     printing = {"power_db": {250: 70, 1000: 60}, "tones": [[3000, 65]], "directivity": 0.5}
     bench.set_devices({"S-1": {"modes": {"print*": printing, "*": {"power_db": {250: 50}}}}})

@@ -19,17 +19,10 @@ IDEAL = {"S-1": {"ideal": True, "sensitivity_db": 90, "directivity": "monopole"}
 POSITIONS = [(0, 0, 1), (2, 0, 0), (0, 4, 0)]
 
 
-@pytest.fixture(scope="module")
-def running(tmp_path_factory):
-    with local_bench(tmp_path_factory.mktemp("bench")) as bench:
-        yield bench
-
-
 @pytest.fixture
-def bench(running):
-    running.reset()
-    running.set_devices(IDEAL)
-    return running
+def bench(bench):
+    bench.set_devices(IDEAL)
+    return bench
 
 
 def signals(bench, status, step):

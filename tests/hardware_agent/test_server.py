@@ -27,24 +27,12 @@ QUESTIONS = [
 ]
 
 
-@pytest.fixture(scope="module")
-def running(tmp_path_factory):
-    with local_bench(tmp_path_factory.mktemp("bench")) as bench:
-        yield bench
-
-
-@pytest.fixture
-def bench(running):
-    running.reset()
-    return running
-
-
 def refusal(response):
     return response.status_code, Problem.model_validate_json(response.content).code
 
 
 def test_every_route_needs_the_token(bench):
-    assert len(REQUESTS) == len(bench.http.app.routes)
+    assert len(REQUESTS) == len(bench.application.routes)
     for method, path in REQUESTS:
         for given in ("", "Bearer", "Bearer wrong", f"Basic {bench.token}", "Bearer 權杖".encode()):
             response = bench.http.request(method, path, headers={"Authorization": given})

@@ -13,17 +13,10 @@ from tests.hardware_agent.local import local_bench
 HOUR = 3600
 
 
-@pytest.fixture(scope="module")
-def running(tmp_path_factory):
-    with local_bench(tmp_path_factory.mktemp("bench")) as bench:
-        yield bench
-
-
 @pytest.fixture
-def bench(running):
-    running.reset()
-    yield running
-    assert running.outputs_on() == []
+def bench(bench):
+    yield bench
+    assert bench.outputs_on() == []
 
 
 def measure(bench, step, place="goniometer", device=None, nameplate=None, **traits):
