@@ -10,16 +10,19 @@ from typing import Any
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import models, transaction
+from django.db import connection, models, transaction
 from django.utils import timezone, translation
 from django.utils.module_loading import autodiscover_modules
 from django_stubs_ext import StrOrPromise
 
+from apps.core import receipts
 from apps.core.models import AuditEntry, AuditHead
 from apps.core.roles import HasRoles
 
 SYSTEM = "system"
 LABELS: dict[str, StrOrPromise] = {}
+# Nobody waits for the lock for ever, and PostgreSQL takes it from a process that has hung or is cut off.
+_TIME_OUTS = "SET LOCAL lock_timeout = '30s'; SET LOCAL idle_in_transaction_session_timeout = '60s'"
 
 
 def canonical(value: Any) -> str:
@@ -62,11 +65,16 @@ def change(*fresh: models.Model) -> Iterator[None]:
     check and then write, with no race and no deadlock, the same on SQLite and PostgreSQL.
     Slow work (evaluation, rendering, the network) belongs outside.
     """
+    outermost = not connection.in_atomic_block
     with transaction.atomic():
+        if outermost and connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute(_TIME_OUTS)
         head()
-        for record in fresh:
-            record.refresh_from_db()
-        yield
+        with receipts.covering():
+            for record in fresh:
+                record.refresh_from_db()
+            yield
 
 
 def _digest(entry: AuditEntry) -> str:
@@ -106,6 +114,7 @@ class Event:
         entry.save(force_insert=True)
         last.sequence, last.hash = entry.sequence, entry.hash
         last.save()
+        receipts.note(entry.subject)
 
 
 def history(user: HasRoles, *subjects: models.Model) -> models.QuerySet[AuditEntry]:

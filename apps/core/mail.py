@@ -17,8 +17,12 @@ _BATCH = 20
 log = logging.getLogger(__name__)
 
 
-def post(to: str, subject: str, body: str, notice: Notice | None = None) -> None:
-    Mail.objects.create(to=to, subject=" ".join(subject.split())[:300], body=body, notice=notice)
+def letter(to: str, subject: str, body: str, notice: Notice | None = None) -> Mail:
+    return Mail(to=to, subject=" ".join(subject.split())[:300], body=body, notice=notice)
+
+
+def post(to: str, subject: str, body: str) -> None:
+    letter(to, subject, body).save()
 
 
 def _put_off(mail: Mail, error: Exception) -> None:

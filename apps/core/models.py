@@ -153,6 +153,20 @@ class AuditHead(models.Model):
         return f"{self.sequence} {self.hash}"
 
 
+class Receipt(models.Model):
+    """Says that a request has been carried out, so that it is not carried out again."""
+
+    key = models.CharField(max_length=64, primary_key=True)  # a keyed hash of the user and the request's name
+    fingerprint = models.CharField(max_length=64, blank=True)  # likewise, of what it asked for
+    subject = models.CharField(max_length=60)  # as its audit entry names what it made or changed
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+    status = models.PositiveSmallIntegerField(null=True)  # once it has been answered
+    answer = models.TextField(null=True)  # noqa: DJ001 (the API's JSON, or where a form led; None if not kept)
+
+    def __str__(self) -> str:
+        return self.subject
+
+
 class Notices(models.QuerySet["Notice"]):
     def visible_to(self, user: Any) -> "Notices":
         return self.filter(user=user)

@@ -15,11 +15,10 @@ from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from apps.core import audit, mail
-from apps.core.models import AuditEntry, AuditHead, Counter, Notice
+from apps.core import audit, mail, outages
+from apps.core.models import AuditEntry, AuditHead, Counter, Mail, Notice
 
 _CURSOR = "notices"  # the counter that holds the last audit entry read
-_BATCH = 100
 _STALE_DAYS = 30
 
 log = logging.getLogger(__name__)
@@ -81,21 +80,23 @@ def _tell(key: str, news: News, at: datetime, but: str = "") -> None:
             about[name] = " · ".join(filter(None, map(str, (news.record, news.detail))))
     shown = {"text": text, "about": about, "url": news.record.get_absolute_url(), "at": at}
     company = audit.reference(news.company) if news.company else ""
-    for user in news.to:
-        if audit.reference(user) != but:
-            notice, new = Notice.objects.get_or_create(
-                user=user, key=key, defaults=shown | {"company": company}
-            )
-            if new and user.wants_mail:
-                _post(user, notice)
+    users = {user.pk: user for user in _untold(key, news) if audit.reference(user) != but}
+    notices = Notice.objects.bulk_create(
+        Notice(user=user, key=key, company=company, **shown) for user in users.values()
+    )
+    Mail.objects.bulk_create(_letter(notice.user, notice) for notice in notices if notice.user.wants_mail)
 
 
-def _post(user: Any, notice: Notice) -> None:
+def _untold(key: str, news: News) -> models.QuerySet[Any]:
+    return news.to.exclude(pk__in=Notice.objects.filter(key=key).values("user"))
+
+
+def _letter(user: Any, notice: Notice) -> Mail:
     with translation.override(user.language or settings.LANGUAGE_CODE):
         choice = _("Choose the language of these e-mails, or stop them:")
         lines = [notice.headline, notice.subject, settings.SITE_URL + notice.url, "", "-- ", choice]
         body = "\n".join([*lines, settings.SITE_URL + reverse("preferences"), ""])
-        mail.post(user.email, f"{notice.headline} · {notice.subject}", body, notice)
+        return mail.letter(user.email, f"{notice.headline} · {notice.subject}", body, notice)
 
 
 @contextmanager
@@ -103,21 +104,24 @@ def _apart(rule: Callable[..., object]) -> Iterator[None]:
     """A fault in one rule must not silence all others."""
     try:
         yield
-    except Exception:
+    except Exception as error:
+        if outages.passing(error):
+            raise
         log.exception("The notice rule %s.%s failed", rule.__module__, rule.__name__)
 
 
 def follow_trail() -> None:
-    """The cursor moves in the transaction that makes the notices, so each is made exactly once."""
+    """The cursor moves in the transaction that makes the notices, so each is made exactly once.
+
+    It moves by one entry at a time, so that a backlog keeps nobody waiting for the lock.
+    """
     autodiscover_modules("notices")
     while AuditHead.objects.filter(sequence__gt=Counter.value_of(_CURSOR)).exists():
         with audit.change():
             unread = AuditEntry.objects.filter(sequence__gt=Counter.value_of(_CURSOR), action__in=_ON_EVENT)
-            entries = list(unread.order_by("sequence")[:_BATCH])
-            for entry in entries:
+            if entry := unread.order_by("sequence").first():
                 _follow(entry)
-            last = entries[-1] if len(entries) == _BATCH else audit.head()
-            Counter(_CURSOR, last.sequence).save()
+            Counter(_CURSOR, (entry or audit.head()).sequence).save()
 
 
 def _follow(entry: AuditEntry) -> None:
@@ -135,7 +139,7 @@ def remind() -> None:
         with _apart(rule):
             for occasion, news in rule():
                 key = f"{rule.__name__}:{audit.reference(news.record)}:{occasion}"
-                if news.to.exclude(pk__in=Notice.objects.filter(key=key).values("user")).exists():
+                if _untold(key, news).exists():
                     with audit.change():
                         _tell(key, news, timezone.now())
 

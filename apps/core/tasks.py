@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from apps.core import mail, notifying
+from apps.core import mail, notifying, receipts
 
 
 @shared_task
@@ -12,3 +12,4 @@ def sweep() -> None:
 @shared_task
 def remind() -> None:
     notifying.remind()
+    receipts.forget_old()

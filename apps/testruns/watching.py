@@ -62,10 +62,17 @@ def note_progress(run: Run, status: JobStatus) -> None:
     progress = status.model_dump(mode="json")
     if progress == run.progress and not run.unreachable:
         return
+    state = _STATES.get(status.state, RunState.RUNNING)
+    # Levels arrive three times a second from each bench. They change no state, so they take no lock.
+    running = Run.objects.filter(pk=run.pk, state=RunState.RUNNING, simulated=status.bench.simulated)
+    behind = running.filter(progress__revision__lte=status.revision)
+    if state == run.state == RunState.RUNNING and behind.update(progress=progress, unreachable=None):
+        run.progress, run.unreachable = progress, None
+        live.changed(run.item.sample.order_id)
+        return
     with audit.change(run):
         if run.finished or (run.progress and run.progress["revision"] > status.revision):
             return
-        state = _STATES.get(status.state, RunState.RUNNING)
         if state == RunState.INTERRUPTED != run.state:
             INTERRUPTED.record(run.agent, run, problem=status.problem and status.problem.text.en)
         run.state, run.progress, run.unreachable = state, progress, None

@@ -61,6 +61,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "apps.core.middleware.Exports",
+    "apps.core.repeats.Repeats",
 ]
 
 ROOT_URLCONF = "labsite.urls"

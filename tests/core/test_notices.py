@@ -233,7 +233,6 @@ def test_one_refused_address_holds_up_no_other(lab, monkeypatch):
 
 @pytest.mark.postgres
 def test_racing_sweeps_make_and_send_each_notice_once(committing_lab, monkeypatch):
-    monkeypatch.setattr(notifying, "_BATCH", 2)
     committing_lab.accepted()
     assert at_once(*[tasks.sweep] * 4) == [None] * 4
     assert Notice.objects.count() == len(mail.outbox) == 4

@@ -1,9 +1,11 @@
 import sys
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
+from apps.core import outages
 from apps.core.store import DamagedError
 
 
@@ -28,7 +30,22 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return _error(request, 404, _("Not found"), _("There is no such page, or it is not yours to see."))
 
 
+def _unavailable(request: HttpRequest) -> HttpResponse:
+    detail = _("Tocsin cannot reach its records just now. Try again in a few seconds.")
+    context = {"detail": detail, "posted": request.method == "POST"}
+    response = (
+        JsonResponse({"detail": detail}, status=503)
+        if request.path.startswith("/api/v1/")
+        else HttpResponse(render_to_string("unavailable.html", context), status=503)
+    )
+    response["Retry-After"], response["Cache-Control"] = str(outages.RETRY_SECONDS), "no-store"
+    return response
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
+    """Django sends here what any view or middleware raises."""
     error = sys.exception()
+    if outages.passing(error):
+        return _unavailable(request)
     detail = str(error) if isinstance(error, DamagedError) else _("The fault has been logged.")
     return _error(request, 500, _("Something went wrong"), detail)

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from apps.core import audit, store
+from apps.core import audit, outages, store
 from apps.equipment.models import Agent
 from apps.testruns import live, watching
 from apps.testruns.client import AgentClient, AgentError, UnreachableError
@@ -72,7 +72,9 @@ def _dispatch(run: Run, client: AgentClient) -> None:
         judging.check_ready(run, bench)
         steps = item.method.steps(item.order.specification.spec, item.case_key, item.sample.serial, bench)
     except (AgentError, InputError) as error:
-        runs.stop(run, RunState.FAILED, error.text)
+        with audit.change(run):
+            if run.state == RunState.QUEUED:  # and not sent by another worker meanwhile
+                runs.stop(run, RunState.FAILED, error.text)
         return
     held = Run.objects.filter(agent=run.agent, held_by_agent=True).values_list("job_id", flat=True)
     if bench.active_job in {str(job_id) for job_id in held}:
@@ -142,6 +144,8 @@ def _evaluate(run: Run, status: JobStatus) -> None:
         runs.stop(run, RunState.FAILED, error.text)
         return
     except Exception as error:
+        if outages.passing(error):
+            raise
         # Trying again would fail again, and hold the room for ever.
         log.exception("Evaluating %s failed", run)
         problem = Text(
@@ -149,6 +153,7 @@ def _evaluate(run: Run, status: JobStatus) -> None:
         )
         runs.stop(run, RunState.FAILED, problem.format(e=repr(error)))
         return
+    kept = runs.keep(measurement)
     with audit.change(run):
         if run.finished:
             return
@@ -156,7 +161,7 @@ def _evaluate(run: Run, status: JobStatus) -> None:
         if run.item.order.state != OrderState.TESTING:
             runs.stop(run, RunState.ABORTED)
         else:
-            runs.conclude(run, measurement, found)
+            runs.conclude(run, measurement, kept, found)
 
 
 def _release(run: Run, client: AgentClient) -> None:

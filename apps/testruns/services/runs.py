@@ -14,6 +14,7 @@ from apps import __version__
 from apps.accounts.models import User
 from apps.core import audit, numbering, store
 from apps.core.errors import RefusedError, printable, written
+from apps.core.models import Blob
 from apps.core.roles import Role, require
 from apps.equipment import matching
 from apps.equipment.models import Agent
@@ -67,14 +68,19 @@ def begin(actor: User, item: Item, source: Source, reason: str, **details: Any) 
     return run
 
 
-def conclude(run: Run, measurement: Measurement, evaluation: Evaluation) -> None:
+def keep(measurement: Measurement) -> Blob:
+    """Before the change that concludes a run, since the store may be across a network."""
+    return store.put(measurement.model_dump_json().encode())
+
+
+def conclude(run: Run, measurement: Measurement, kept: Blob, evaluation: Evaluation) -> None:
     """Inside `audit.change()`. The earlier result, if any, stays on the record."""
     evaluation_json = evaluation.model_dump_json()
     result = Result.objects.create(
         run=run,
         verdict=evaluation.verdict,
         evaluation_json=evaluation_json,
-        measurement_blob=store.put(measurement.model_dump_json().encode()),
+        measurement_blob=kept,
         software_version=__version__,
     )
     for file in measurement.files:

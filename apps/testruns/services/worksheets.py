@@ -102,7 +102,8 @@ def record(
     measurement, found = judging.evaluate(
         item, source, readings=parsed, files=inputs, equipment=equipment, room=room
     )
+    kept = runs.keep(measurement)
     with audit.change():
         run = runs.begin(actor, item, source, reason, room=room)
-        runs.conclude(run, measurement, found)
+        runs.conclude(run, measurement, kept, found)
     return run
