@@ -74,6 +74,7 @@ def check(
 def simulate(
     folder: Annotated[Path, typer.Argument(help="Where agent.toml and the journal go.")],
     with_agent: Annotated[bool, typer.Option("--serve", help="Run the agent too.")] = False,
+    host: Annotated[str, typer.Option(help="The address that the agent listens on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The agent's port; 0 for any free one.")] = 8765,
     name: Annotated[str, typer.Option(help="The bench's name.")] = "Simulated bench",
     room: RoomKind = RoomKind.ANECHOIC,
@@ -108,7 +109,7 @@ def simulate(
         journal.claim()  # before the configuration of an agent that is running could be overwritten
         bench = afterwards.enter_context(SimulatedBench(settings))
         pace = Simulation(control=bench.address, speed=speed, handling_prompts=handling_prompts)
-        simulation.write_config(path, name, port, pace)
+        simulation.write_config(path, name, port, pace, host)
         if with_agent:
             _exit_on(service.serve(read_config(path), journal, stop))
         else:

@@ -76,7 +76,7 @@ class SimulatedHands:
         self._control.close()
 
 
-def write_config(path: Path, name: str, port: int, simulation: Simulation) -> None:
+def write_config(path: Path, name: str, port: int, simulation: Simulation, host: str = "127.0.0.1") -> None:
     """Describe the running simulators as an installer would describe real instruments."""
     if path.exists() and not path.read_bytes().startswith(HEADING.encode()):
         text = Text(
@@ -89,7 +89,7 @@ def write_config(path: Path, name: str, port: int, simulation: Simulation) -> No
     control.close()
     token = None if os.environ.get(TOKEN_VARIABLE) else secrets.token_urlsafe(24)
     tables: dict[str, Mapping[str, Any]] = {
-        "server": {"port": port, "token": token},
+        "server": {"host": host, "port": port, "token": token},
         "room": {"kind": settings.room, "radius_m": RADIUS_M},
         "calibrator": {"level_db": settings.calibrator_db, "hz": settings.calibrator_hz},
         "drive": {"max_volts": MAX_VOLTS},

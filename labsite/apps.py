@@ -2,6 +2,7 @@ from importlib import import_module
 
 from django.apps import AppConfig
 from django.conf import settings
+from django.core import checks
 
 from labsite import translations
 
@@ -11,4 +12,7 @@ class LabsiteConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("labsite.celery")
+        checks.register(
+            import_module("labsite.preflight").deployment_check, checks.Tags.security, deploy=True
+        )
         translations.compile_into(settings.LOCALE_PATHS[0])

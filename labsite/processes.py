@@ -14,29 +14,16 @@ from typing import Self
 from apps.text import InputError, Text
 
 _PYTHON = [sys.executable, "-m"]
-_CELERY = [*_PYTHON, "celery", "--quiet", "--app", "labsite.celery"]
 _START_SECONDS = 120
 _STOP_SECONDS = 10
 
 
 def site_commands(data_dir: Path, host: str, port: int) -> dict[str, list[str]]:
+    """The same commands that docker-compose.yml runs."""
+    options = {"site": ["--host", host, "--port", str(port)], "worker": [], "scheduler": []}
     return {
-        "site": [
-            *(*_PYTHON, "uvicorn", "labsite.asgi:application", "--host", host, "--port", str(port)),
-            *("--lifespan", "off", "--log-level", "warning", "--timeout-graceful-shutdown", "3"),
-        ],
-        # Threads, since they work on Windows too. With countdowns pending, prefetching must be unlimited.
-        "worker": [
-            *_CELERY,
-            "worker",
-            "--pool",
-            "threads",
-            "--concurrency",
-            "6",
-            "--prefetch-multiplier",
-            "0",
-        ],
-        "scheduler": [*_CELERY, "beat", "--schedule", str(data_dir / "schedule")],
+        name: [*_PYTHON, "labsite.cli", "run", name, "--data", str(data_dir), *own]
+        for name, own in options.items()
     }
 
 

@@ -17,16 +17,24 @@ def load_django(data: Path | None) -> None:
         os.environ["TOCSIN_DATA"] = str(data.resolve())
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
     import django
+    from django.core.exceptions import ImproperlyConfigured
     from django.utils import translation
 
-    django.setup()
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise InputError(Text.plain(str(error))) from None
     translation.activate("en")
 
 
 def migrate() -> None:
+    """Refuses a database that cannot be reached, or that a later release has used."""
     from django.conf import settings
     from django.core.management import call_command
 
+    from labsite import preflight
+
+    preflight.require_migratable()
     for alias in settings.DATABASES:
         call_command("migrate", database=alias, verbosity=0, skip_checks=True)
 

@@ -183,6 +183,7 @@ class Rendering(models.Model):
     certificate = models.OneToOneField(
         Certificate, models.PROTECT, primary_key=True, related_name="rendering"
     )
+    queued_at = models.DateTimeField(default=timezone.now)
     claimed_until = models.DateTimeField(default=timezone.now)
     problem = models.TextField(blank=True)
 

@@ -1,4 +1,4 @@
-"""`tocsin serve`, `demo` and `add-user`: the commands that need a site."""
+"""`tocsin serve`, `demo`, `migrate` and `add-user`: the commands that need a site."""
 
 import os
 from contextlib import suppress
@@ -18,6 +18,7 @@ DataOption = Annotated[
 def register(app: typer.Typer) -> None:
     app.command()(demo)
     app.command()(serve)
+    app.command()(migrate)
     app.command("add-user")(add_user)
 
 
@@ -47,20 +48,15 @@ def serve(
 
     setup.require_pango()
     processes.free_port(host, port)
-    os.environ.setdefault("TOCSIN_URL", f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}")
-    setup.load_django(data)
-    setup.migrate()
+    name = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+    os.environ["TOCSIN_URL"] = os.environ.get("TOCSIN_URL") or f"http://{name}:{port}"
+    _upgrade(data)
 
     from django.conf import settings
 
     from apps.accounts.models import User
-    from apps.core.models import Laboratory
     from apps.core.roles import Role
 
-    if (laboratory := Laboratory.current()) and laboratory.demo != settings.DEMO:
-        raise InputError(
-            Text.plain(f"{settings.DATA_DIR}: a demo and a real laboratory cannot share their data.")
-        )
     processes.stop_on_signals()
     commands = processes.site_commands(settings.DATA_DIR, host, port)
     with suppress(KeyboardInterrupt), processes.Supervisor(commands) as supervisor:
@@ -73,6 +69,24 @@ def serve(
                 f"--data {settings.DATA_DIR}"
             )
         supervisor.keep_running()
+
+
+def migrate(data: DataOption = None) -> None:
+    """Make the database's tables, or bring them up to this release."""
+    _upgrade(data)
+    typer.echo("The database is up to date.")
+
+
+def _upgrade(data: Path | None) -> None:
+    from labsite import setup
+
+    setup.load_django(data)
+
+    from labsite import preflight
+
+    preflight.require_settings()
+    setup.migrate()
+    preflight.require()
 
 
 def add_user(
@@ -90,13 +104,17 @@ def add_user(
     from labsite import setup
 
     setup.load_django(data)
-    setup.migrate()
 
     from django.core.exceptions import ValidationError
 
     from apps.accounts import services
     from apps.core.errors import message
+    from labsite import preflight
 
+    preflight.require_settings()
+    if preflight.never_migrated():
+        setup.migrate()
+    preflight.require()
     try:
         services.add_staff(actor=None, email=email, name=name, password=password, roles=role)
     except ValidationError as error:

@@ -46,6 +46,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "labsite.monitoring.middleware.monitor",
     "django.middleware.security.SecurityMiddleware",
     "apps.core.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",

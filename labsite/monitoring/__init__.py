@@ -1,0 +1,1 @@
+"""Logs, health and metrics: what the people who operate a site see of it."""
