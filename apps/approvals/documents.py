@@ -20,7 +20,7 @@ from apps.text import Text
 STATEMENT = Text(
     "Samples of the product below were tested and found to conform to the standard named here. "
     "Its type is approved.",
-    "下列產品之樣品經試驗，符合本書所列之認可基準，准予型式認可。",
+    "下列產品之樣品經試驗，符合本書所列之認可基準，准予{term}。",
 )
 REGULATIONS = Text(
     "Regulations for the Approval of Fire Apparatus and Equipment, Article {article}",
@@ -113,7 +113,7 @@ def issue(
         kind="type-approval",
         number=numbering.next_number("TA"),
         title=life.certificate_title,
-        statement=STATEMENT,
+        statement=STATEMENT.format(term=life.term),
         basis=[family.standard, *regulations],
         valid_until=valid_until,
         notices=_notices(application.terms),

@@ -56,7 +56,7 @@ def issue(reviewer: User, sheet: Worksheet, spans: Sequence[Sequence[LabelRange]
     related = [
         content.Related(title=Text("Lot", "批次"), number=lot.number),
         content.Related(
-            title=Text("Type approval", "型式認可書"),
+            title=Text("Type approval", lines[0].type_certificate.content.title.zh),
             number=", ".join(line.type_certificate.current.number for line in lines),
         ),
     ]

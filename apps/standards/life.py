@@ -68,8 +68,12 @@ class Life:
     # What no declared value shows, so that the applicant is asked; and the effect of a yes.
     questions: Sequence[tuple[YesNo, Effect]] = ()
     regulated: bool = False  # the approval regulations bind it, so a lab cannot change their terms
-    certificate_title: Text = Text("Type Approval Certificate", "型式認可書")
+    term: Text = Text("type approval", "型式認可")  # as the family's own standard words it
     listed: Callable[[Sequence[Particular]], Sequence[Particular]] = list  # in the public register
+
+    @property
+    def certificate_title(self) -> Text:
+        return Text("Type Approval Certificate", "{term}書").format(term=self.term)
 
 
 @cache

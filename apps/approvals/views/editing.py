@@ -19,6 +19,7 @@ from apps.core.errors import NOT_DONE, field_messages, message
 from apps.core.roles import Role, require
 from apps.standards.families import FAMILIES
 from apps.standards.fields import Field, Section
+from apps.standards.life import life_of
 from apps.standards.method import Family
 from apps.text import Text
 
@@ -56,6 +57,7 @@ def _form(
     )
     context = {
         "family": family,
+        "title": Text("Application for {term}", "{term}申請").format(term=life_of(family.key).term),
         "application": application,
         "company": application.product.company if application else acting_for(request),
         "sections": sections,

@@ -69,5 +69,5 @@ LIFE = Life(
             HOUSING,
         ),
     ],
-    certificate_title=Text("Type Approval Certificate", "型式認定書"),
+    term=Text("type approval", "型式認定"),
 )
