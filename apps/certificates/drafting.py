@@ -55,7 +55,10 @@ def resting_on(specification: Specification, found: Sequence[content.Result]) ->
     if simulated and not settings.DEMO:
         raise RefusedError(_("Some results are simulated, and those are refused outside a demo."))
     if doubtful := tracing.in_doubt([result.run for result in found if result.stands]):
-        text = _("These runs used an instrument that has since been found out of tolerance: %(runs)s.")
+        text = _(
+            "These runs used an instrument that has since been found out of tolerance: %(runs)s. "
+            "Repeat them, or accept its earlier results on the instrument's page."
+        )
         raise RefusedError(text % {"runs": ", ".join(doubtful)})
     values = json.loads(store.load(specification.blob_id))
     return {

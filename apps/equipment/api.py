@@ -145,6 +145,14 @@ class InstrumentRoutes(ReadRoutes):
         register.clear(actor=self.actor, instrument=found, **details)
         return self.show(found)
 
+    @extend_schema(request=shapes.InstrumentNoteSerializer)
+    @action(detail=True, methods=["post"])
+    def assess(self, request: Request, pk: str) -> Response:
+        """Accept the results that it gave while it may have been out of tolerance."""
+        found, details = self.get_object(), validated(shapes.InstrumentNoteSerializer, request.data)
+        register.assess(actor=self.actor, instrument=found, **details)
+        return self.show(found)
+
 
 class CalibrationRoutes(ReadRoutes):
     queryset = Calibration.objects.all()

@@ -26,6 +26,7 @@ CALIBRATED = audit.Event("instrument.calibrated", _("Calibration recorded"))
 CHECKED = audit.Event("instrument.checked", _("Check recorded"))
 FOUND = audit.Event("instrument.out_of_tolerance", _("Found out of tolerance"))
 CLEARED = audit.Event("instrument.cleared", _("Returned to use"))
+ASSESSED = audit.Event("instrument.assessed", _("Earlier results accepted"))
 
 
 def save_instrument(*, actor: User, instrument: Instrument | None = None, **details: Any) -> Instrument:
@@ -147,6 +148,19 @@ def clear(*, actor: User, instrument: Instrument, note: str) -> None:
     note = written("note", note, max_length=500)
     with audit.change(instrument):
         standing = instrument.findings.filter(cleared_at=None)
-        if not standing.update(cleared_at=timezone.now(), cleared_because=note):
+        now = timezone.now()
+        standing.filter(assessed_at=None).update(assessed_at=now, assessment=note)
+        if not standing.update(cleared_at=now, cleared_because=note):
             raise RefusedError(gettext("This instrument is not marked as out of tolerance."))
         CLEARED.record(actor, instrument, note=note)
+
+
+def assess(*, actor: User, instrument: Instrument, note: str) -> None:
+    """Let documents rest on what it gave while it may have been out of tolerance."""
+    require(actor, Role.REVIEWER)
+    note = written("note", note, max_length=500)
+    with audit.change(instrument):
+        open_findings = instrument.findings.filter(assessed_at=None)
+        if not open_findings.update(assessed_at=timezone.now(), assessment=note):
+            raise RefusedError(gettext("No result of this instrument is in doubt."))
+        ASSESSED.record(actor, instrument, note=note)

@@ -45,7 +45,7 @@ class CheckSerializer(serializers.ModelSerializer[Check]):
 class FindingSerializer(serializers.ModelSerializer[Finding]):
     class Meta:
         model = Finding
-        fields = ["note", "found_on", "good_on", "cleared_at", "cleared_because"]
+        fields = ["note", "found_on", "good_on", "cleared_at", "cleared_because", "assessed_at", "assessment"]
 
 
 @extend_schema_serializer(component_name="RegisteredInstrument")

@@ -15,6 +15,7 @@ urlpatterns = [
     path("equipment/instruments/<int:pk>/calibrate/", instruments.calibrate, name="instrument-calibrate"),
     path("equipment/instruments/<int:pk>/report/", instruments.report, name="instrument-report"),
     path("equipment/instruments/<int:pk>/clear/", instruments.clear, name="instrument-clear"),
+    path("equipment/instruments/<int:pk>/assess/", instruments.assess, name="instrument-assess"),
     path(
         "equipment/calibrations/<int:pk>/<slug:which>/", instruments.calibration_file, name="calibration-file"
     ),

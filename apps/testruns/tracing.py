@@ -27,16 +27,17 @@ class Touched:
 
 
 def last_known_good(instrument: Instrument) -> date | None:
-    """Before the findings that still stand, or else before the latest. None if it never was."""
+    """Before the findings not yet assessed, or else before the latest. None if it never was."""
     findings = list(instrument.findings.all())
-    days = [each.good_on for each in [f for f in findings if f.cleared_at is None] or findings[:1]]
+    days = [each.good_on for each in [f for f in findings if f.assessed_at is None] or findings[:1]]
     return min(day for day in days if day) if days and all(days) else None
 
 
 def in_doubt(numbers: Collection[str]) -> list[str]:
     """Those of these runs that a finding still casts doubt on."""
-    doubted = Q(good_on=None) | Q(good_on__lte=OuterRef("day"))
-    findings = Finding.objects.filter(doubted, cleared_at=None, instrument=OuterRef("instrument"))
+    since = Q(good_on=None) | Q(good_on__lte=OuterRef("day"))
+    until = Q(cleared_at=None) | Q(cleared_at__gte=OuterRef("run__created_at"))
+    findings = Finding.objects.filter(since, until, assessed_at=None, instrument=OuterRef("instrument"))
     uses = Run.instruments.through.objects.filter(run__number__in=numbers)
     uses = uses.annotate(day=TruncDate("run__finished_at")).filter(Exists(findings))
     return sorted(set(uses.values_list("run__number", flat=True)))

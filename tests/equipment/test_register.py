@@ -223,3 +223,25 @@ def test_no_certificate_rests_on_an_instrument_in_doubt(lab):
         lab.decide(reviewing.approve, application)
     register.clear(actor=lab.reviewer, instrument=meter, note="It was another meter")
     assert lab.decide(reviewing.approve, application).state == "approved"
+
+
+@pytest.mark.parametrize("on_arrival", [False, True])
+def test_a_new_calibration_does_not_vouch_for_earlier_results(lab, on_arrival):
+    application, meter = lab.testing(), instrument(lab, "DMM-1")
+    before = typed(lab, application, meter)
+    if not on_arrival:
+        register.report_out_of_tolerance(actor=lab.technician, instrument=meter, note="Dropped")
+    details = calibration(certificate="C-2", calibrated_on=timezone.localdate())
+    register.record_calibration(
+        actor=lab.technician, instrument=meter, arrived_out_of_tolerance=on_arrival, **details
+    )
+    after = typed(lab, application, meter, sample=2)
+    assert tracing.in_doubt([before.number, after.number]) == [before.number]
+    lab.type_the_rest(application.order)
+    orders.hand_in(actor=lab.technician, order=application.order)
+    with pytest.raises(RefusedError, match=before.number):
+        lab.decide(reviewing.approve, application)
+    register.assess(actor=lab.reviewer, instrument=meter, note="0.3 % off, against a margin of 12 %")
+    assert lab.decide(reviewing.approve, application).state == "approved"
+    with pytest.raises(RefusedError, match="No result"):
+        register.assess(actor=lab.reviewer, instrument=meter, note="Again")

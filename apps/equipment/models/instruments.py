@@ -135,6 +135,10 @@ class Instrument(Named):
         return any(finding.cleared_at is None for finding in self.findings.all())
 
     @property
+    def results_in_doubt(self) -> bool:
+        return any(finding.assessed_at is None for finding in self.findings.all())
+
+    @property
     def unfit(self) -> Text | None:
         """Why it may not start a run today. The due date itself is the last day of use."""
         due_on = self.calibration.due_on if self.calibration else None
@@ -234,7 +238,11 @@ class Check(WriteOnce):
 
 
 class Finding(models.Model):
-    """The instrument was out of tolerance. Until this is cleared, it starts no run."""
+    """The instrument was out of tolerance.
+
+    Until this is cleared, it starts no run. Until it is assessed, no document rests on what the instrument
+    gave between `good_on` and the clearing: a new calibration says nothing about those results.
+    """
 
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="findings")
     note = models.TextField()
@@ -242,6 +250,8 @@ class Finding(models.Model):
     good_on = models.DateField(null=True)  # its last calibration or good check before that
     cleared_at = models.DateTimeField(null=True)
     cleared_because = models.TextField(blank=True)
+    assessed_at = models.DateTimeField(null=True)
+    assessment = models.TextField(blank=True)
 
     class Meta:
         ordering = ["-id"]

@@ -118,3 +118,16 @@ def clear(request: Request, pk: int) -> HttpResponse:
         lead=_("Say why it can be trusted without a new calibration."),
         back=reverse("instrument", args=[pk]),
     )
+
+
+def assess(request: Request, pk: int) -> HttpResponse:
+    found = find(request, pk)
+    require(request.user, Role.REVIEWER)
+    return form_page(
+        request,
+        forms.NoteForm(sent(request)),
+        partial(register.assess, instrument=found),
+        title=f"{_('Accept its earlier results')} · {found}",
+        lead=_("First have each test repeated that the fault could have changed. Say why the rest stand."),
+        back=reverse("instrument", args=[pk]),
+    )
