@@ -1,5 +1,4 @@
 import unicodedata
-from collections.abc import Iterator
 from datetime import date
 
 from django import forms
@@ -7,7 +6,6 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Request, User
@@ -15,9 +13,10 @@ from apps.certificates import services
 from apps.certificates.models import Certificate
 from apps.core import audit
 from apps.core.dates import DateFormField
+from apps.core.downloads import FileType, download, served
 from apps.core.errors import RefusedError
 from apps.core.forms import refusals_into
-from apps.core.pages import download, matching, page_of
+from apps.core.pages import matching, page_of
 
 SEARCHED = ["number"] + [
     f"product__{name}"
@@ -30,22 +29,16 @@ def _find(request: Request, pk: int) -> Certificate:
 
 
 def pdf_response(certificate: Certificate) -> FileResponse:
-    return download(services.pdf_of(certificate).blob_id, f"{certificate}.pdf", "application/pdf")
+    return download(services.pdf_of(certificate).blob_id, f"{certificate}.pdf", FileType.PDF)
 
 
 def bundle_response(certificate: Certificate) -> StreamingHttpResponse:
-    return _zipped(services.bundle_of(certificate), f"{certificate.documents[0]}-evidence.zip")
+    return served(services.bundle_of(certificate), f"{certificate.documents[0]}-evidence.zip", FileType.ZIP)
 
 
 def period_response(user: User, first: date, last: date) -> StreamingHttpResponse:
-    return _zipped(services.bundle_of_period(user, first, last), f"{first}-to-{last}-evidence.zip")
-
-
-def _zipped(pieces: Iterator[bytes], name: str) -> StreamingHttpResponse:
-    return StreamingHttpResponse(
-        pieces,
-        content_type="application/zip",
-        headers={"Content-Disposition": content_disposition_header(True, name)},
+    return served(
+        services.bundle_of_period(user, first, last), f"{first}-to-{last}-evidence.zip", FileType.ZIP
     )
 
 
@@ -117,8 +110,4 @@ def status(request: HttpRequest, code: str) -> HttpResponse:
 @login_not_required
 def authority(request: HttpRequest) -> HttpResponse:
     """The lab's root certificate, for `tocsin verify --trust` and PDF readers."""
-    return HttpResponse(
-        services.keys().authority_pem,
-        content_type="application/x-pem-file",
-        headers={"Content-Disposition": content_disposition_header(True, "ca.pem")},
-    )
+    return served(services.keys().authority_pem, "ca.pem", FileType.PEM)

@@ -7,22 +7,18 @@ from django.template.defaultfilters import filesizeformat
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
+from apps.core import policy
 from apps.core.errors import RefusedError
 from apps.core.pages import ExportWanted, exported
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
-# Charts are inline SVG, which needs inline styles. Scripts come only from files.
-POLICY = (
-    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
-    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
-)
-
 
 def content_security_policy(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response.setdefault("Content-Security-Policy", POLICY)
+        for header, value in policy.HEADERS.items():
+            response.setdefault(header, value)
         return response
 
     return middleware

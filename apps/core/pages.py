@@ -10,14 +10,13 @@ from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.forms import BaseForm
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from apps.core import store
+from apps.core.downloads import spreadsheet
 from apps.core.errors import NOT_DONE, message
 from apps.core.forms import refusals_into
 from apps.core.roles import Role
@@ -73,24 +72,6 @@ def form_page(
 def sent(request: HttpRequest) -> Any:
     """The data to bind a form to: none until the form is posted."""
     return request.POST if request.method == "POST" else None
-
-
-def download(sha256: str, name: str, content_type: str = "application/octet-stream") -> FileResponse:
-    """A stored file, as an attachment that a browser will not run."""
-    response = FileResponse(
-        store.open_checked(sha256), as_attachment=True, filename=name, content_type=content_type
-    )
-    response["Content-Security-Policy"] = "sandbox"
-    response["Cache-Control"] = "private, no-cache"
-    return response
-
-
-def spreadsheet(workbook: bytes, name: str) -> HttpResponse:
-    return HttpResponse(
-        workbook,
-        content_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        headers={"Content-Disposition": content_disposition_header(True, name)},
-    )
 
 
 def exported(index: Index, rows: QuerySet[Any]) -> HttpResponse:

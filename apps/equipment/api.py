@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.dates import DateFormField
-from apps.core.pages import download
+from apps.core.downloads import download
 from apps.core.rest import FILE, ReadRoutes, routed, validated
 from apps.core.roles import Role, require
 from apps.equipment import register, room_checks, services, sheets

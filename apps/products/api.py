@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.declared import json_schema
-from apps.core.pages import download
+from apps.core.downloads import download
 from apps.core.rest import FILE, Routes, TextSerializer, routed
 from apps.products.models import Document, Product, Specification
 from apps.standards.families import FAMILIES

@@ -2,7 +2,7 @@ from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 
 from apps.accounts.models import Request
-from apps.core.pages import download
+from apps.core.downloads import download
 from apps.products.models import Document
 
 

@@ -63,7 +63,7 @@ def svg(chart: Chart, language: str | None, size_in: tuple[float, float] = SIZE_
     def inline(tag: re.Match[str]) -> str:
         text = re.sub(r'^<g id="[^"]*"', "<g", tag[0])
         text = re.sub(r'( id="|url\(#|href="#)', rf"\1{prefix}-", text)
-        return re.sub(r"font-family: [^;\"]*;? ?", "", text)
+        return re.sub(r' style="([^"]*)"', _as_attributes, text)
 
     width, height = (round(72 * inches, 1) for inches in size_in)
     return (
@@ -71,6 +71,12 @@ def svg(chart: Chart, language: str | None, size_in: tuple[float, float] = SIZE_
         f'role="img" aria-label={quoteattr(chart.title.pick(language))} viewBox="0 0 {width} {height}" '
         f'width="100%" font-family="{FONTS}" stroke-linejoin="round">' + re.sub(r"<[^>]*>", inline, body)
     )
+
+
+def _as_attributes(style: re.Match[str]) -> str:
+    """Pages allow no inline style. Each property that matplotlib sets is also an SVG attribute."""
+    properties = re.findall(r"([a-z-]+): ([^;]*)", style[1])
+    return "".join(f' {name}="{value}"' for name, value in properties if name != "font-family")
 
 
 def save(chart: Chart, path: Path) -> None:

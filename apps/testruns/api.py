@@ -15,7 +15,8 @@ from rest_framework.views import APIView
 
 from apps import formats
 from apps.core import store
-from apps.core.pages import download, file_name
+from apps.core.downloads import download
+from apps.core.pages import file_name
 from apps.core.rest import FILE, ReadRoutes, Routes, routed, validated
 from apps.core.roles import STAFF, Role, require
 from apps.equipment.models import Agent, Instrument

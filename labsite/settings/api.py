@@ -26,8 +26,6 @@ SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",
     "COMPONENT_SPLIT_REQUEST": True,
     "SCHEMA_PATH_PREFIX": "/api/v1",
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "/static/favicon.svg",
     # Without the default hook, choices stay inline, so that they need no names.
     "POSTPROCESSING_HOOKS": ["apps.core.repeats.describe"],
 }

@@ -1,6 +1,7 @@
 """Every page, API route and WebSocket, as each role, as another company and as nobody."""
 
 import pkgutil
+import re
 from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,10 +13,12 @@ from django.core.cache import cache
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
+from apps.core.downloads import SANDBOX
 from apps.core.models import AuditEntry
 from labsite import sockets
 from tests.access.applicants import NOT_FOR_AGENTS
 from tests.access.table import ANYONE, OWNER_AND_STAFF, STAFF
+from tests.core.markup import inline_code
 
 MODULES = [
     import_module(f"tests.access.{found.name}")
@@ -31,6 +34,7 @@ SOCKETS = {"order-socket": {"testing": STAFF, "approved": OWNER_AND_STAFF}}
 
 # Whoever is not the owner or staff never reads the first; a manufacturer never reads the second.
 CONFIDENTIAL, STAFF_ONLY = b"SECRET-MODEL", b"STAFF-ONLY"
+SUSPECT = re.compile(rb"<style|<script(?![^>]* src=)| style=| on[a-z]+=|hx-on|javascript:")
 
 
 def routes(patterns=None, prefix=""):
@@ -89,7 +93,21 @@ def fault_in(visitor, call, response, body, changed):
         return "read another company's data"
     if visitor not in STAFF and STAFF_ONLY in body:
         return "read a staff note"
-    return None
+    return active_content(response, body)
+
+
+def active_content(response, body):
+    kind = response.get("Content-Type", "").partition(";")[0]
+    if kind == "text/html":
+        return f"has inline code: {found}" if (found := inline_in(body)) else None
+    if kind in ("", "application/json", "application/vnd.oai.openapi", "text/plain"):
+        return None
+    return None if response["Content-Security-Policy"] == SANDBOX else f"sent {kind} without `served`"
+
+
+def inline_in(body):
+    """Parsing every page would be slow, so only those with a suspect word are parsed."""
+    return inline_code(body.decode()) if SUSPECT.search(body) else []
 
 
 def faults_of_those_who_act_for_others(world):

@@ -1,5 +1,6 @@
 """What browser tests do on any page."""
 
+import re
 import shutil
 
 from axe_playwright_python.sync_playwright import Axe
@@ -12,6 +13,11 @@ CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
+# Chromium logs most of what it blocks, but not an eval whose error a library catches.
+REPORT_VIOLATIONS = """addEventListener("securitypolicyviolation", (event) => console.error(
+    `Content Security Policy: ${event.effectiveDirective} blocked ${event.blockedURI} on ${event.documentURI}`
+), true)"""
+BLOCKED = re.compile(r"(Content.Security|Permissions).Policy|ERR_BLOCKED_BY_RESPONSE", re.IGNORECASE)
 
 
 def launch(playwright):
@@ -21,7 +27,7 @@ def launch(playwright):
 
 
 class Visitors:
-    """One browser context for each visitor. Script errors and server errors are collected in `faults`."""
+    """One browser context for each visitor. `faults` collects script, server and security policy errors."""
 
     def __init__(self, browser, url, *, fonts=False):
         """Decoding the fallback font on every page is slow, so English visitors go without it."""
@@ -35,14 +41,13 @@ class Visitors:
         context.set_default_timeout(60_000)
         if not self.fonts and locale.startswith("en"):
             context.add_init_script("FontFace = class { load() { return new Promise(() => {}); } };")
+        context.add_init_script(REPORT_VIOLATIONS)
+        context.on("console", lambda line: BLOCKED.search(line.text) and self.faults.append(line.text))
         self.contexts.append(context)
         page = context.new_page()
         page.on("dialog", lambda dialog: dialog.accept())
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("response", lambda reply: reply.status >= 500 and self.faults.append(reply.url))
-        page.on(
-            "console", lambda line: "Content Security Policy" in line.text and self.faults.append(line.text)
-        )
         if user:
             page.goto("/account/sign-in/")
             page.fill("[name=login]", f"{user}@example.org")

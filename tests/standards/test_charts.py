@@ -4,9 +4,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from apps.standards.charts import save, svg
+from apps.standards.charts import LIMIT, save, svg
 from apps.standards.results import Chart, Curve
 from apps.text import InputError, Text
+from tests.core.markup import inline_code
 
 HOSTILE = r'_$\frac{$ <script> & id="x" url(#y)'
 
@@ -31,7 +32,8 @@ def test_words_stay_text_in_the_language_asked(axes):
     assert drawn.startswith("<svg")
     assert 'width="100%"' in drawn
     assert "DejaVu" not in drawn
-    assert "<style" not in drawn  # inline, it would restyle the whole page
+    assert not inline_code(drawn)
+    assert f'stroke="{LIMIT}"' in drawn
 
 
 def test_a_users_words_are_neither_markup_nor_mathematics():

@@ -14,7 +14,7 @@ from apps.approvals import asked, reports
 from apps.approvals.api.shapes import shape
 from apps.approvals.models import LabTerms, MarketSample, PanelDecision
 from apps.approvals.services import overseeing
-from apps.core.pages import spreadsheet
+from apps.core.downloads import spreadsheet
 from apps.core.rest import FILE, ReadRoutes, validated
 from apps.core.roles import STAFF, require
 from apps.products.api import ProductSerializer

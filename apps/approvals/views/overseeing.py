@@ -19,8 +19,9 @@ from apps.approvals.views.asking import ask, refusal_status
 from apps.approvals.views.holding import find
 from apps.core import audit
 from apps.core.declared import described
+from apps.core.downloads import spreadsheet
 from apps.core.errors import NOT_DONE, message
-from apps.core.pages import page_of, spreadsheet
+from apps.core.pages import page_of
 from apps.core.roles import STAFF, Role, require
 from apps.standards import terms
 from apps.standards.life import life_of

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.core import numbering, services, store
+from apps.core.downloads import FileType, served
 from apps.core.forms import LaboratoryForm, LogoForm, NumberFormatForm, refusals_into
 from apps.core.models import Laboratory
 from apps.core.pages import form_page, reporting, sent
@@ -63,7 +64,9 @@ def logo(request: HttpRequest) -> HttpResponse:
     sha256 = get_object_or_404(Laboratory, logo__isnull=False).logo_id
     assert sha256 is not None
     kept = "max-age=31536000, immutable" if request.GET.get("v") == sha256 else "no-cache"
-    return HttpResponse(store.load(sha256), content_type="image/png", headers={"Cache-Control": kept})
+    response = served(store.load(sha256), "logo.png", FileType.PNG)
+    response["Cache-Control"] = kept
+    return response
 
 
 def number_format(request: Any, series: str) -> HttpResponse:

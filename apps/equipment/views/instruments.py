@@ -12,8 +12,9 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.models import Request
 from apps.core import audit
+from apps.core.downloads import download
 from apps.core.forms import refusals_into
-from apps.core.pages import download, form_page, matching, page_of, sent
+from apps.core.pages import form_page, matching, page_of, sent
 from apps.core.roles import LAB, STAFF, Role, require
 from apps.equipment import charts, forms, register
 from apps.equipment.models import DUE_SOON, Calibration, Instrument

@@ -12,8 +12,9 @@ from django.views.decorators.http import require_POST
 from apps import formats
 from apps.accounts.models import Request
 from apps.core import declared
+from apps.core.downloads import download, spreadsheet
 from apps.core.errors import BAD_INPUT, field_messages
-from apps.core.pages import download, page_of, reporting, spreadsheet
+from apps.core.pages import page_of, reporting
 from apps.core.roles import LAB, STAFF, Role, require
 from apps.equipment import room_checks, sheets
 from apps.equipment.models import LabLimit, Room, RoomCheck

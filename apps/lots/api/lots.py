@@ -12,7 +12,7 @@ from rest_framework.views import APIView
 
 from apps.applicants.services import acting_for
 from apps.core.declared import json_schema
-from apps.core.pages import download
+from apps.core.downloads import download
 from apps.core.rest import FILE, ReadRoutes, Routes, TextSerializer, validated
 from apps.core.roles import Role, require
 from apps.lots import lookup, types

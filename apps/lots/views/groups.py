@@ -15,8 +15,9 @@ from django.views.decorators.http import require_POST
 from apps import formats
 from apps.accounts.models import Request
 from apps.core import audit, store
+from apps.core.downloads import spreadsheet
 from apps.core.errors import NOT_DONE, message
-from apps.core.pages import file_name, form_page, matching, page_of, sent, spreadsheet
+from apps.core.pages import file_name, form_page, matching, page_of, sent
 from apps.core.roles import STAFF, Role, require
 from apps.formats.limits import MAX_TABLE_BYTES
 from apps.lots import drift, types

@@ -12,8 +12,9 @@ from django.views.decorators.http import require_POST
 from apps.accounts.models import Request
 from apps.applicants.models import Company
 from apps.core import audit
+from apps.core.downloads import download
 from apps.core.errors import RefusedError
-from apps.core.pages import download, matching, page_of
+from apps.core.pages import matching, page_of
 from apps.core.roles import STAFF, Role, require
 from apps.lots import grid, lookup
 from apps.lots.catalogue import LOT_STEPS

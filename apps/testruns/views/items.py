@@ -11,8 +11,9 @@ from django.utils.translation import get_language
 from apps import formats
 from apps.accounts.models import Request
 from apps.core import declared, store
+from apps.core.downloads import spreadsheet
 from apps.core.errors import NOT_DONE, field_messages
-from apps.core.pages import sent, spreadsheet
+from apps.core.pages import sent
 from apps.core.roles import Role, require
 from apps.equipment.models import Agent
 from apps.standards import fields

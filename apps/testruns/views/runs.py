@@ -9,8 +9,9 @@ from django.views.decorators.http import require_POST
 
 from apps.accounts.models import Request
 from apps.core import audit, declared, store
+from apps.core.downloads import FileType, download, served
 from apps.core.errors import BAD_INPUT, RefusedError, field_messages
-from apps.core.pages import download, reporting
+from apps.core.pages import reporting
 from apps.core.roles import STAFF, Role, require
 from apps.standards.method import Source
 from apps.testruns import previews
@@ -116,7 +117,7 @@ def listen(request: Request, pk: int) -> HttpResponse:
         sound = previews.audible(store.load(file.blob_id), int(channel) if channel.isdecimal() else 1)
     except InputError:
         raise Http404 from None
-    return HttpResponse(sound, content_type="audio/wav")
+    return served(sound, "preview.wav", FileType.WAV)
 
 
 def run_file(request: Request, pk: int) -> FileResponse:
