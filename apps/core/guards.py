@@ -7,7 +7,10 @@ alters a table by rebuilding it, which drops its triggers.
 from typing import Any
 
 from django.apps import apps
-from django.db import DEFAULT_DB_ALIAS, connection
+from django.db import DEFAULT_DB_ALIAS, connection, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+from apps.text import InputError, Text
 
 _REFUSE = """
 CREATE OR REPLACE FUNCTION tocsin_refuse() RETURNS trigger LANGUAGE plpgsql AS $$
@@ -15,6 +18,7 @@ BEGIN
     RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = TG_TABLE_NAME || ' is write-once';
 END $$
 """
+_MOVED = "this database has moved to PostgreSQL. Set TOCSIN_DATABASE_URL."
 
 
 def tables() -> list[str]:
@@ -42,3 +46,44 @@ def install(using: str = DEFAULT_DB_ALIAS, **kwargs: Any) -> None:
     with connection.cursor() as cursor:
         for statement in statements:
             cursor.execute(statement)
+
+
+def _triggers(sqlite: BaseDatabaseWrapper) -> set[str]:
+    with sqlite.cursor() as cursor:
+        cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        return {name for (name,) in cursor.fetchall()}
+
+
+def unguarded() -> list[str]:
+    """The write-once tables whose triggers have been dropped or switched off."""
+    if connection.vendor == "sqlite":
+        present = _triggers(connection)
+        return [table for table in tables() if not {f"{table}_no_update", f"{table}_no_delete"} <= present]
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT tgrelid::regclass::text FROM pg_trigger "
+            "WHERE tgname = 'write_once' AND tgenabled IN ('O', 'A')"
+        )
+        guarded = {table for (table,) in cursor.fetchall()}
+    return [table for table in tables() if table not in guarded]
+
+
+def retire(sqlite: BaseDatabaseWrapper) -> None:
+    """Make a database that has been copied refuse every write, so that the records cannot fork."""
+    with transaction.atomic(sqlite.alias), sqlite.cursor() as cursor:
+        for table in sqlite.introspection.table_names():
+            for verb in ("insert", "update", "delete"):
+                cursor.execute(
+                    f'CREATE TRIGGER IF NOT EXISTS "retired_{table}_{verb}" BEFORE {verb} ON "{table}" '
+                    f"BEGIN SELECT RAISE(ABORT, '{_MOVED}'); END"
+                )
+
+
+def retired(database: BaseDatabaseWrapper) -> bool:
+    return database.vendor == "sqlite" and any(name.startswith("retired_") for name in _triggers(database))
+
+
+def refuse_if_retired(using: str = DEFAULT_DB_ALIAS, **kwargs: Any) -> None:
+    """Before every migration run, and so before a site starts."""
+    if using == DEFAULT_DB_ALIAS and retired(connection):
+        raise InputError(Text.plain(f"{connection.settings_dict['NAME']}: {_MOVED}"))

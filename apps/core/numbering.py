@@ -1,5 +1,7 @@
 """Numbers without gaps: one is taken in the transaction that uses it, and returns if that rolls back."""
 
+import re
+
 from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -64,3 +66,12 @@ def next_number(prefix: str, digits: int = 4) -> str:
     """Such as TA-2026-0001, by the year in Taipei, or as the administrator has respelt that series."""
     spelling = format_of(prefix, digits)
     return _spelt(spelling, take(_counter(spelling))[0])
+
+
+def place_of(number: str) -> tuple[str, int] | None:
+    """The counter and its value that give this number today, if any do."""
+    if serial := re.search(r"-([0-9]{1,12})\Z", number):
+        for spelling in formats():
+            if _spelt(spelling, int(serial[1])) == number:
+                return _counter(spelling), int(serial[1])
+    return None

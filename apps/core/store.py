@@ -14,7 +14,7 @@ class DamagedError(Exception):
     """A stored file is missing, or is no longer what was stored."""
 
 
-def _name(sha256: str) -> str:
+def name_of(sha256: str) -> str:
     return f"{sha256[:2]}/{sha256}"
 
 
@@ -31,14 +31,14 @@ def _hash(file: IO[bytes] | File[Any]) -> tuple[str, int]:
 def put(content: bytes | IO[bytes] | File[Any]) -> Blob:
     file = io.BytesIO(content) if isinstance(content, bytes) else content
     sha256, size = _hash(file)
-    if not default_storage.exists(_name(sha256)):
-        default_storage.save(_name(sha256), File(file))
+    if not default_storage.exists(name_of(sha256)):
+        default_storage.save(name_of(sha256), File(file))
     return Blob.objects.get_or_create(sha256=sha256, defaults={"size": size})[0]
 
 
 def open_checked(sha256: str) -> File[Any]:
     try:
-        file = default_storage.open(_name(sha256))
+        file = default_storage.open(name_of(sha256))
     except FileNotFoundError:
         raise DamagedError(f"The raw file {sha256} is missing.") from None
     if _hash(file)[0] != sha256:

@@ -1,0 +1,1 @@
+"""What `tocsin doctor` checks. No check changes anything."""
