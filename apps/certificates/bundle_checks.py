@@ -5,15 +5,14 @@ from collections import Counter
 from collections.abc import Iterator
 from zipfile import ZipFile
 
-from pydantic import ValidationError
-
 from apps.certificates.bundle import CHUNK_BYTES, MANIFEST, MANIFEST_SIGNATURE, Entry, Manifest, Role
 from apps.certificates.content import Content
-from apps.certificates.document_checks import INTACT, Authorities, check_document, check_signer
-from apps.certificates.embedded import malformed
+from apps.certificates.document_checks import INTACT, check_document
+from apps.certificates.embedded import parse
 from apps.certificates.recomputation import Recomputation
 from apps.certificates.report import Report
 from apps.certificates.signatures import SignatureError, check_signature
+from apps.certificates.signer_checks import Trust, check_signer
 from apps.text import InputError, Text
 
 MAX_MANIFEST_BYTES = 256 << 20
@@ -30,8 +29,8 @@ MISSING = Text("is missing", "已遺失")
 ALTERED = Text("was altered", "已遭變更")
 
 
-def check_bundle(report: Report, archive: ZipFile, authorities: Authorities) -> None:
-    manifest = _check_manifest(report, archive, authorities)
+def check_bundle(report: Report, archive: ZipFile, trust: Trust) -> None:
+    manifest = _check_manifest(report, archive, trust)
     if manifest is None:
         return
     damage = {entry: fault for entry in manifest.entries if (fault := _damage(archive, entry))}
@@ -44,7 +43,7 @@ def check_bundle(report: Report, archive: ZipFile, authorities: Authorities) -> 
 
     for entry in manifest.entries:
         if entry.role == "document" and entry not in damage:
-            check_document(report, archive.read(entry.path), authorities, entry.path)
+            check_document(report, archive.read(entry.path), trust, entry.path)
 
     listed = {entry.sha256 for entry in manifest.entries}
     lacking = list(dict.fromkeys(text for content in report.documents for text in _lacking(content, listed)))
@@ -75,22 +74,25 @@ def check_bundle(report: Report, archive: ZipFile, authorities: Authorities) -> 
     report.add("recomputation", faults, agree.format(n=len(recomputation.evaluations)))
 
 
-def _check_manifest(report: Report, archive: ZipFile, authorities: Authorities) -> Manifest | None:
+def _check_manifest(report: Report, archive: ZipFile, trust: Trust) -> Manifest | None:
     """Without an intact manifest no hash means anything, so the checks end there."""
     try:
         listing, signature = (_read_small(archive, name) for name in (MANIFEST, MANIFEST_SIGNATURE))
         signer = check_signature(listing, signature)
-        manifest = Manifest.model_validate_json(listing)
-    except (InputError, SignatureError, ValidationError) as error:
-        why = malformed(error) if isinstance(error, ValidationError) else error.text
+    except (InputError, SignatureError) as error:
         report.fail(
             "manifest",
-            Text("The manifest is not intact. {why}", "清單不完整。{why}").format(why=why),
+            Text("The manifest is not intact. {why}", "清單不完整。{why}").format(why=error.text),
             MANIFEST,
         )
         return None
+    try:
+        manifest = parse(Manifest, listing)
+    except InputError as error:
+        report.fail("manifest", error.text, MANIFEST)
+        return None
     report.add("manifest", [], INTACT, MANIFEST)
-    check_signer(report, signer, authorities, manifest.created_at, MANIFEST)
+    check_signer(report, signer, trust, manifest.created_at, MANIFEST)
     return manifest
 
 

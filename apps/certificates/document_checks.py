@@ -1,33 +1,19 @@
 """What can be checked of one signed PDF without its raw data."""
 
-from collections.abc import Iterator, Sequence
-from datetime import datetime
-
-from asn1crypto import x509
+from collections.abc import Iterator
 
 from apps.certificates.content import Content, Result
 from apps.certificates.embedded import read_embedded
 from apps.certificates.report import Report
-from apps.certificates.signatures import SignatureError, SignedPdf, Signer, check_signature
+from apps.certificates.signatures import SignatureError, SignedPdf, check_signature
+from apps.certificates.signer_checks import Trust, check_document_signer
 from apps.standards.results import Evaluation, Figure, Verdict, rounded
 from apps.text import InputError, Text
 
-Authorities = Sequence[x509.Certificate] | None  # None when the caller trusts nobody in particular
-
 INTACT = Text("Intact: no signed byte has changed.", "完整：已簽署的內容未遭變更。")
-WHO = Text(
-    "Signed by {name}, SHA-256 {own}, under the CA with SHA-256 {authority}.",
-    "簽署者為 {name}（SHA-256 {own}），其 CA 之 SHA-256 為 {authority}。",
-)
-UNCHECKED = Text(
-    "The signer was NOT checked, as no trusted CA was given: anyone can sign under any name. {who}",
-    "未提供受信任的 CA，因此「未」查核簽署者：任何人都能以任何名義簽署。{who}",
-)
-UNTRUSTED = Text("The signer is not trusted. {who} ({why})", "簽署者不受信任。{who}（{why}）")
-TRUSTED = Text("Trusted. {who}", "受信任。{who}")
 
 
-def check_document(report: Report, pdf: bytes, authorities: Authorities, file: str = "") -> None:
+def check_document(report: Report, pdf: bytes, trust: Trust, file: str = "") -> None:
     """Nothing in the file is parsed, or reported as its content, unless the signature holds."""
     try:
         signed = SignedPdf.split(pdf)
@@ -52,7 +38,7 @@ def check_document(report: Report, pdf: bytes, authorities: Authorities, file: s
         return
     content = embedded.content
     report.documents.append(content)
-    check_signer(report, signer, authorities, embedded.signed_at, file)
+    check_document_signer(report, signer, trust, embedded.signed_at, file)
     well_formed = Text("Well-formed: {title} {number}.", "格式正確：{title} {number}。")
     report.add("data", [], well_formed.format(title=content.title, number=content.number), file)
     consistent = Text(
@@ -66,19 +52,6 @@ def check_document(report: Report, pdf: bytes, authorities: Authorities, file: s
         report.add(
             "lot", lot_faults(content, content.lot), REDONE.format(n=len(content.lot.draw.general)), file
         )
-
-
-def check_signer(
-    report: Report, signer: Signer, authorities: Authorities, signed_at: datetime, file: str
-) -> None:
-    own, authority = signer.fingerprints()
-    who = WHO.format(name=signer, own=own, authority=authority)
-    if authorities is None:
-        report.add("signer", [], UNCHECKED.format(who=who), file)
-    elif why := signer.distrust(authorities, signed_at):
-        report.fail("signer", UNTRUSTED.format(who=who, why=why), file)
-    else:
-        report.add("signer", [], TRUSTED.format(who=who), file)
 
 
 def about(result: Result, fault: Text) -> Text:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from apps.certificates.content import Content
 from apps.text import Text
@@ -17,11 +18,23 @@ class Check:
     file: str = ""  # within a bundle
 
 
+@dataclass(frozen=True)
+class SigningTime:
+    claimed_at: datetime  # by the signer's own clock
+    proven_at: datetime | None  # by a trusted time-stamp
+    signer_expired: bool  # today
+
+
 @dataclass
 class Report:
     signer_checked: bool
     checks: list[Check] = field(default_factory=list)
     documents: list[Content] = field(default_factory=list)  # those whose signature is intact
+    times: dict[str, SigningTime] = field(default_factory=dict)  # of each of those, by its file
+
+    @property
+    def time_proven(self) -> bool:
+        return bool(self.times) and all(time.proven_at for time in self.times.values())
 
     @property
     def valid(self) -> bool:

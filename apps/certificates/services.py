@@ -10,15 +10,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
+from apps.certificates import key_services
 from apps.certificates.content import AuditHead, Content
 from apps.certificates.keys import Keys
 from apps.certificates.models import Certificate, Rendering, SignedPdf, Standing, StandingChange, new_code
 from apps.core import audit, store
 from apps.core.errors import RefusedError
-from apps.core.models import Laboratory
 from apps.core.queue import enqueue
 from apps.products.models import Product
-from apps.text import Text
+from apps.text import InputError, Text
 
 ISSUED = audit.Event("certificate.issued", _("Document issued"))
 SIGNED = audit.Event("certificate.signed", _("PDF signed"))
@@ -29,6 +29,8 @@ _CHANGED = {
     Standing.SUPERSEDED: audit.Event("certificate.superseded", _("Certificate superseded")),
 }
 
+KEY_TROUBLE = _("The laboratory's signing key needs attention. Try again later.")
+
 MAX_BUNDLED = 1000  # documents, whose PDFs are all in memory while a bundle is written
 SET_ON_ISSUE = ("issued_on", "status_url", "audit_head", "demo", "software_version")
 _CLAIM = timedelta(minutes=2)
@@ -37,8 +39,7 @@ log = logging.getLogger(__name__)
 
 
 def keys() -> Keys:
-    laboratory = Laboratory.current()
-    return Keys.open(settings.KEY_DIR / "signing", laboratory.name.en if laboratory else "Tocsin")
+    return key_services.current()
 
 
 def issue(
@@ -104,15 +105,16 @@ def queue_rendering(certificate_id: int) -> None:
 
 def render(certificate_id: int) -> None:
     """Make the signed PDF, once. After a fault or a crash, the sweep tries again when the claim runs out."""
-    # Imported here, so that only the worker loads WeasyPrint and pyHanko.
-    from apps.certificates import pdf, signing
-
     pending, now = Rendering.objects.filter(pk=certificate_id), timezone.now()
     if not pending.filter(claimed_until__lte=now).update(claimed_until=now + _CLAIM):
         return
     certificate = Certificate.objects.get(pk=certificate_id)
     try:
-        blob = store.put(signing.sign(pdf.render(certificate.content), keys()))
+        blob = store.put(_signed_pdf(certificate, failed_before=pending.exclude(problem="").exists()))
+    except InputError as error:
+        log.error("%s must wait: %s", certificate, error.text)
+        pending.update(problem=f"{error.text.zh} {error.text.en}")
+        return
     except Exception as error:
         log.exception("Rendering %s failed", certificate)
         pending.update(problem=str(error) or repr(error))
@@ -121,6 +123,20 @@ def render(certificate_id: int) -> None:
         if pending.delete()[0]:
             SignedPdf.objects.create(certificate=certificate, blob=blob)
             SIGNED.record(None, certificate, sha256=blob.sha256)
+
+
+def _signed_pdf(certificate: Certificate, *, failed_before: bool) -> bytes:
+    # Imported here, so that only the worker loads WeasyPrint and pyHanko.
+    from apps.certificates import pdf, signing
+    from apps.certificates.trust import read_trust_file
+    from apps.certificates.tsa import Tsa
+
+    signer, tsa = keys(), None
+    if settings.TSA_URL:
+        tsa = Tsa(settings.TSA_URL, read_trust_file(settings.TSA_CA) if settings.TSA_CA else None)
+        if failed_before:  # while the authority is down, do not lay out every waiting document in vain
+            tsa.stamp(b"trial")
+    return signing.sign(pdf.render(certificate.content), signer, tsa)
 
 
 def pdf_of(certificate: Certificate) -> SignedPdf:
@@ -149,4 +165,9 @@ def _bundle(documents: Sequence[Certificate]) -> Iterator[bytes]:
     from apps.certificates.bundle import stream_bundle
 
     pdfs = [store.load(pdf_of(document).blob_id) for document in documents]
-    return stream_bundle(pdfs, store.load, keys())
+    try:
+        signer = keys()
+    except InputError as error:
+        log.error("A bundle cannot be signed: %s", error.text)
+        raise RefusedError(str(KEY_TROUBLE)) from error
+    return stream_bundle(pdfs, store.load, signer)

@@ -1,22 +1,24 @@
 """Check a signature so strictly that no byte of a signed file can change.
 
 A PDF viewer accepts changes to the parts that a signature cannot cover: the letter case and padding
-of its own hex string, and the unsigned fields of its CMS envelope. Here each has one right value.
+of its own hex string, and the unsigned fields of its CMS envelope. Here each has one right value,
+and `envelope` says how that holds for a time-stamp too.
 """
 
 import hashlib
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from asn1crypto import cms, x509
+from asn1crypto import cms, core
+from cryptography.x509 import Certificate, load_der_x509_certificate
 from pyhanko.sign.general import find_unique_cms_attribute
 from pyhanko.sign.validation.generic_cms import validate_sig_integrity
-from pyhanko_certvalidator import CertificateValidator, ValidationContext
-from pyhanko_certvalidator.errors import PathError, ValidationError
 
-from apps.certificates.signing import CERTIFICATES_ATTRIBUTE, DIGEST, finish
+from apps.certificates import envelope
+from apps.certificates.fitness import fingerprint, misuse, name_of, weakness
+from apps.certificates.timestamps import Stamp
+from apps.certificates.trust import Certificates, distrust
 from apps.text import Text
 
 BYTE_RANGE = re.compile(rb"/ByteRange\s*\[\s*0\s+(\d{1,12})\s+(\d{1,12})\s+(\d{1,12})\s*\]")
@@ -35,27 +37,26 @@ class SignatureError(Exception):
 
 @dataclass(frozen=True)
 class Signer:
-    chain: Sequence[x509.Certificate]  # the signer's own certificate first, its CA's last
+    chain: Certificates  # the signer's own certificate first, its CA's last
+    stamp: Stamp | None
 
     def __str__(self) -> str:
-        return self.chain[0].subject.native.get("common_name") or self.chain[0].subject.human_friendly
+        return name_of(self.chain[0])
 
     def fingerprints(self) -> tuple[str, str]:
         """Of the signer and of its CA."""
-        return self.chain[0].sha256.hex(":").upper(), self.chain[-1].sha256.hex(":").upper()
+        return fingerprint(self.chain[0]), fingerprint(self.chain[-1])
 
-    def distrust(self, authorities: Sequence[x509.Certificate], signed_at: datetime) -> str | None:
-        """Why none of `authorities` vouches for this signer, or None if one does.
+    @property
+    def expires_at(self) -> datetime:
+        return min(link.not_valid_after_utc for link in self.chain)
+
+    def distrust(self, trusted: Certificates, signed_at: datetime) -> Text | None:
+        """Why none of `trusted` vouches for this signer, or None if one does.
 
         Judged at the time of signing, so that a document outlives the certificate that signed it.
         """
-        context = ValidationContext(trust_roots=authorities, moment=signed_at, allow_fetching=False)
-        validator = CertificateValidator(self.chain[0], self.chain[1:], context)
-        try:
-            finish(validator.async_validate_usage({"non_repudiation"}))
-        except (PathError, ValidationError) as error:
-            return str(error)
-        return None
+        return distrust(self.chain, trusted, signed_at) or misuse(self.chain[0]) or weakness(self.chain[:1])
 
 
 @dataclass(frozen=True)
@@ -93,35 +94,32 @@ def check_signature(data: bytes, signature: bytes) -> Signer:
         signed = cms.ContentInfo.load(signature, strict=True)["content"]
         info = signed["signer_infos"][0]
         carried = {choice.chosen.sha256: choice.chosen for choice in signed["certificates"]}
-        named = find_unique_cms_attribute(info["signed_attrs"], CERTIFICATES_ATTRIBUTE)["certs"]
-        chain = [carried[entry["cert_hash"].native] for entry in named]
-        as_made = _envelope(chain, info["signed_attrs"], info["signature"].native) == signature
-        intact, genuine = validate_sig_integrity(info, chain[0], "data", hashlib.sha256(data).digest())
+        attributes, value = info["signed_attrs"], info["signature"].native
+        named = find_unique_cms_attribute(attributes, envelope.CERTIFICATES_ATTRIBUTE)["certs"]
+        links = [carried[entry["cert_hash"].native] for entry in named]
+        chain = [load_der_x509_certificate(link.dump()) for link in links]
+        envelope.verify(chain[0], value, attributes.untag().dump())
+        sealed = _sealed_token(info, chain[0])
+        as_made = envelope.around(links, attributes, value, sealed) == signature
+        intact, genuine = validate_sig_integrity(info, links[0], "data", hashlib.sha256(data).digest())
+        signer = Signer(chain, Stamp.read(sealed.token, value) if sealed else None)
+        # Names and extensions are parsed when they are first used, which must not be later.
+        str(signer), misuse(chain[0]), weakness(chain[:1])
     except Exception as error:  # damaged ASN.1 raises errors of every kind
         raise SignatureError(SIGNATURE_ALTERED) from error
     if not (as_made and genuine):
         raise SignatureError(SIGNATURE_ALTERED)
     if not intact:
         raise SignatureError(DATA_ALTERED)
-    return Signer(chain)
+    return signer
 
 
-def _envelope(chain: Sequence[x509.Certificate], attributes: cms.CMSAttributes, value: bytes) -> bytes:
-    """The one envelope that `signing` makes around these signed parts (RFC 5652, 5.1)."""
-    own = chain[0]
-    info = {
-        "version": "v1",
-        "sid": {"issuer_and_serial_number": {"issuer": own.issuer, "serial_number": own.serial_number}},
-        "digest_algorithm": {"algorithm": DIGEST},
-        "signed_attrs": cms.CMSAttributes.load(attributes.untag().dump()),
-        "signature_algorithm": {"algorithm": f"{DIGEST}_rsa"},
-        "signature": value,
-    }
-    content = {
-        "version": "v1",
-        "digest_algorithms": [{"algorithm": DIGEST}],
-        "encap_content_info": {"content_type": "data"},
-        "certificates": chain,
-        "signer_infos": [info],
-    }
-    return cms.ContentInfo({"content_type": "signed_data", "content": content}).dump()
+def _sealed_token(info: cms.SignerInfo, signer: Certificate) -> envelope.SealedToken | None:
+    """The time-stamp that the signed attributes promise. Any other has no place in the envelope."""
+    if all(attribute["type"].dotted != envelope.PROMISE_ATTRIBUTE for attribute in info["signed_attrs"]):
+        return None
+    token = find_unique_cms_attribute(info["unsigned_attrs"], envelope.STAMP_ATTRIBUTE).dump()
+    seal = find_unique_cms_attribute(info["unsigned_attrs"], envelope.SEAL_ATTRIBUTE).dump()
+    sealed = envelope.SealedToken(token, core.OctetString.load(seal).native)
+    envelope.verify(signer, sealed.seal, envelope.SEALED + token)
+    return sealed

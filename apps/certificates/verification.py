@@ -4,13 +4,11 @@ from io import SEEK_END
 from typing import IO
 from zipfile import ZipFile
 
-from asn1crypto import x509
-from cryptography.hazmat.primitives.serialization import Encoding
-from cryptography.x509 import load_pem_x509_certificates
-
 from apps.certificates.bundle import MANIFEST_SIGNATURE, README
-from apps.certificates.document_checks import Authorities, check_document
+from apps.certificates.document_checks import check_document
 from apps.certificates.report import Report
+from apps.certificates.signer_checks import Trust
+from apps.certificates.trust import read_trust
 from apps.text import InputError, Text
 
 SNIFF_BYTES = 1024
@@ -20,17 +18,19 @@ ZIP_NAME_OFFSET = 30  # of the first member's name
 FOREIGN = Text("The file is neither a PDF nor an evidence bundle.", "此檔案既不是 PDF，也不是證據包。")
 
 
-class UnusableTrustError(InputError):
-    """The fault lies with the CA file, and not with the file to verify."""
+def verify(file: IO[bytes], trust: bytes | None = None, trust_tsa: bytes | None = None) -> Report:
+    """Check a seekable file against PEM certificates.
 
-
-def verify(file: IO[bytes], trust: bytes | None = None) -> Report:
-    """Check a seekable file. `trust` is the PEM of one or more CAs; without it the signer is not checked.
-
+    Without `trust` the signer is not checked. With `trust_tsa` every document needs a time-stamp under it.
     Damage is reported as a failed check. InputError is only for a file that is plainly something else.
     """
-    authorities = _authorities(trust)
-    report = Report(signer_checked=authorities is not None)
+    return verify_under(
+        file, Trust(*(None if pem is None else read_trust(pem) for pem in (trust, trust_tsa)))
+    )
+
+
+def verify_under(file: IO[bytes], trust: Trust) -> Report:
+    report = Report(signer_checked=trust.signers is not None)
     size = file.seek(0, SEEK_END)
     file.seek(max(0, size - SNIFF_BYTES))
     tail = file.read()
@@ -40,12 +40,12 @@ def verify(file: IO[bytes], trust: bytes | None = None) -> Report:
 
     # Either end gives a file away, so that damage to the other end does not make it foreign.
     if not head.startswith(ZIP_MAGIC) and (b"%PDF-" in head or b"%%EOF" in tail):
-        check_document(report, file.read(), authorities)
+        check_document(report, file.read(), trust)
     elif archive := _open_bundle(file):
         from apps.certificates.bundle_checks import check_bundle  # a PDF need not wait for SciPy
 
         with archive:
-            check_bundle(report, archive, authorities)
+            check_bundle(report, archive, trust)
     elif head.startswith(README.encode(), ZIP_NAME_OFFSET) or MANIFEST_SIGNATURE.encode() in tail:
         report.fail("archive", Text("The bundle is cut short or damaged.", "證據包不完整或已損毀。"))
     else:
@@ -63,14 +63,3 @@ def _open_bundle(file: IO[bytes]) -> ZipFile | None:
     if MANIFEST_SIGNATURE in names or any(name.startswith("specifications/") for name in names):
         return archive
     return None
-
-
-def _authorities(trust: bytes | None) -> Authorities:
-    if trust is None:
-        return None
-    try:
-        certificates = load_pem_x509_certificates(trust)
-    except ValueError as error:
-        text = Text("The file holds no certificate in PEM form.", "此檔案不含 PEM 格式的憑證。")
-        raise UnusableTrustError(text) from error
-    return [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in certificates]

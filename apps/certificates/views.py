@@ -1,3 +1,4 @@
+import logging
 import unicodedata
 from datetime import date
 
@@ -9,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Request, User
-from apps.certificates import services
+from apps.certificates import key_services, services
 from apps.certificates.models import Certificate
 from apps.core import audit
 from apps.core.dates import DateFormField
@@ -17,6 +18,9 @@ from apps.core.downloads import FileType, download, served
 from apps.core.errors import RefusedError
 from apps.core.forms import refusals_into
 from apps.core.pages import matching, page_of
+from apps.text import InputError
+
+log = logging.getLogger(__name__)
 
 SEARCHED = ["number"] + [
     f"product__{name}"
@@ -109,5 +113,10 @@ def status(request: HttpRequest, code: str) -> HttpResponse:
 
 @login_not_required
 def authority(request: HttpRequest) -> HttpResponse:
-    """The lab's root certificate, for `tocsin verify --trust` and PDF readers."""
-    return served(services.keys().authority_pem, "ca.pem", FileType.PEM)
+    """What vouches for every key that the lab has had, for `tocsin verify --trust` and PDF readers."""
+    try:
+        pem = key_services.trust_file()
+    except InputError as error:
+        log.error("There is no trust file: %s", error.text)
+        return HttpResponse(str(services.KEY_TROUBLE), status=503, content_type="text/plain; charset=utf-8")
+    return served(pem, "ca.pem", FileType.PEM)

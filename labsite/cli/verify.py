@@ -12,14 +12,22 @@ from labsite.cli.output import JsonOption, print_json, print_table
 
 if TYPE_CHECKING:
     from apps.certificates.content import Content
-    from apps.certificates.report import Check, Report
+    from apps.certificates.report import Check, Report, SigningTime
 
 MISMATCH = 1
 
 TrustOption = Annotated[
     Path | None,
     typer.Option(
-        "--trust", metavar="CA.pem", help="The lab's CA certificate. Without it the signer is not checked."
+        "--trust", metavar="CA.pem", help="The lab's trust file. Without it the signer is not checked."
+    ),
+]
+TrustTsaOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--trust-tsa",
+        metavar="TSA.pem",
+        help="Demand a time-stamp under this CA. Without it no time is proven.",
     ),
 ]
 
@@ -31,17 +39,19 @@ def register(app: typer.Typer) -> None:
 def verify(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A signed PDF or an evidence bundle.")],
     trust: TrustOption = None,
+    trust_tsa: TrustTsaOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Check the signatures and hashes of a certificate or bundle, and recompute a bundle's results."""
-    report = _report(file, trust)
+    report = _report(file, trust, trust_tsa)
     if as_json:
         print_json(
             {
                 "valid": report.valid,
                 "signer_checked": report.signer_checked,
+                "time_proven": report.time_proven,
                 "checks": [vars(check) | {"detail": check.detail.en} for check in report.checks],
-                "documents": [_facts(content) for content in report.documents],
+                "documents": list(map(_facts, report.documents, report.times.values())),
             }
         )
     else:
@@ -50,24 +60,30 @@ def verify(
         raise typer.Exit(MISMATCH)
 
 
-def _report(file: Path, trust: Path | None) -> "Report":
-    # pyHanko warns of its own import of DSA, and logs tracebacks for faults that the checks report.
+def _report(file: Path, *trusted: Path | None) -> "Report":
+    quieten_pyhanko()
+    from apps.certificates.signer_checks import Trust
+    from apps.certificates.trust import read_trust_file
+    from apps.certificates.verification import verify_under
+
+    trust = Trust(*(read_trust_file(path) if path else None for path in trusted))
+    try:
+        with file.open("rb") as opened:
+            return verify_under(opened, trust)
+    except OSError as error:
+        raise InputError(Text.plain(f"{file}: {error.strerror or error}")) from error
+    except InputError as error:
+        raise InputError(Text.plain(f"{file}: {error.text.en}")) from error
+
+
+def quieten_pyhanko() -> None:
+    """It warns of its own import of DSA, and logs tracebacks for faults that the checks report."""
     warnings.filterwarnings("ignore", "DSA is deprecated")
     for library in ("pyhanko", "pyhanko_certvalidator"):
         logging.getLogger(library).addHandler(logging.NullHandler())
-    from apps.certificates import verification
-
-    try:
-        with file.open("rb") as opened:
-            return verification.verify(opened, trust.read_bytes() if trust else None)
-    except OSError as error:
-        raise InputError(Text.plain(f"{error.filename or file}: {error.strerror or error}")) from error
-    except InputError as error:
-        culprit = trust if isinstance(error, verification.UnusableTrustError) else file
-        raise InputError(Text.plain(f"{culprit}: {error.text.en}")) from error
 
 
-def _facts(content: "Content") -> dict[str, Any]:
+def _facts(content: "Content", time: "SigningTime") -> dict[str, Any]:
     stated = content.model_dump(
         mode="json", include={"kind", "number", "issued_on", "valid_until", "status_url", "demo", "simulated"}
     )
@@ -75,41 +91,54 @@ def _facts(content: "Content") -> dict[str, Any]:
         "title": content.title.en,
         "holder": content.holder.name.en,
         "model": content.product.model,
+        "claimed_at": time.claimed_at.isoformat(),
+        "proven_at": time.proven_at.isoformat() if time.proven_at else None,
+        "signer_expired": time.signer_expired,
     }
 
 
 def _print(report: "Report") -> None:
     for file in dict.fromkeys(check.file for check in report.checks):
         checks = (check for check in report.checks if check.file == file)
-        rows = [(check.name, _outcome(check, report), _inert(check.detail.en)) for check in checks]
-        print_table(["Check", "Result", "Detail"], rows, _inert(file))
+        rows = [(check.name, _outcome(check, report), inert(check.detail.en)) for check in checks]
+        print_table(["Check", "Result", "Detail"], rows, inert(file))
     if not report.valid:
         typer.echo("NOT VALID.")
         return
     for content in report.documents:
         until = f", valid until {content.valid_until}" if content.valid_until else ""
+        typer.echo(inert(f"{content.title} {content.number}: {content.holder.name}, {content.product.model}"))
         typer.echo(
-            _inert(f"{content.title} {content.number}: {content.holder.name}, {content.product.model}")
-        )
-        typer.echo(
-            _inert(f"  Issued {content.issued_on}{until}. Whether it is still in force: {content.status_url}")
+            inert(f"  Issued {content.issued_on}{until}. Whether it is still in force: {content.status_url}")
         )
         if content.simulated or content.demo:
             typer.echo(
                 f"  {'SIMULATED DATA' if content.simulated else 'A DEMONSTRATION'}: it certifies nothing."
             )
-    if report.signer_checked:
-        typer.echo("VALID: intact, and signed under the trusted CA.")
-    else:
-        typer.echo("VALID as to integrity only. The signer was NOT checked: add --trust CA.pem.")
+    typer.echo(_conclusion(report))
+
+
+def _conclusion(report: "Report") -> str:
+    if not report.signer_checked:
+        return "VALID as to integrity only. The signer was NOT checked: add --trust CA.pem."
+    if report.time_proven:
+        return "VALID: intact, and signed under the trusted CA at a proven time."
+    if any(time.signer_expired and not time.proven_at for time in report.times.values()):
+        return (
+            "VALID only if it was signed when the signer claims, which is NOT proven: the signing "
+            "certificate has since expired. Compare the PDF's SHA-256 with its status page."
+        )
+    return "VALID: intact, and signed under the trusted CA. The time of signing is not proven."
 
 
 def _outcome(check: "Check", report: "Report") -> str:
     if check.name == "signer" and not report.signer_checked:
         return "NOT CHECKED"
+    if check.name == "time" and check.ok and not report.times[check.file].proven_at:
+        return "NOT PROVEN"
     return "ok" if check.ok else "FAILED"
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """Names come from the file under suspicion, and must not be able to steer the terminal."""
     return "".join(character if character.isprintable() else " " for character in text)

@@ -11,8 +11,9 @@ import pytest
 from cryptography import x509
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from apps.certificates.keys import Keys
-from apps.certificates.signing import finish, sign, sign_detached
+from apps.certificates.keys import Keys, rotate
+from apps.certificates.signing import sign, sign_detached
+from apps.certificates.trust import finish
 from apps.text import InputError
 from tests.certificates.documents import LAB, blank_pdf, certificate, failures, lab_keys, signed
 
@@ -79,7 +80,7 @@ def test_a_document_outlives_the_certificate_that_signed_it(folder, monkeypatch)
         patch.setattr("pyhanko.sign.signers.pdf_signer.datetime", Then)
         document = signed(certificate(), old)
     current = Keys.open(folder, LAB)
-    rotated = Keys.open(folder, LAB, rotate=True)
+    rotated = Keys.load(folder, rotate(folder, LAB))
 
     assert old.signer.certificate.not_valid_after_utc < datetime.now(UTC)
     assert len({keys.signer.certificate for keys in (old, current, rotated)}) == 3

@@ -5,7 +5,7 @@ from zipfile import ZipFile
 import pytest
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
-from apps.certificates.keys import fingerprint
+from apps.certificates.fitness import fingerprint
 from apps.certificates.pdf import render
 from apps.certificates.signing import sign
 from apps.certificates.verification import verify
@@ -47,7 +47,7 @@ def test_an_intact_certificate_is_valid_under_its_authority(pdf):
     report = verify(BytesIO(pdf), impostor_keys().authority_pem + lab_keys().authority_pem)
     assert report.valid
     assert report.signer_checked
-    assert [check.name for check in report.checks] == ["signature", "coverage", "signer", "data", "verdicts"]
+    assert " ".join(check.name for check in report.checks) == "signature coverage signer time data verdicts"
     assert report.documents == [certificate()]
 
 
@@ -71,7 +71,7 @@ def test_an_impostor_with_the_labs_name_is_not_trusted():
 
 
 def test_carrying_the_labs_authority_does_not_make_an_impostor_trusted():
-    keys = type(lab_keys())(impostor_keys().signer, lab_keys().authority)
+    keys = type(lab_keys())(impostor_keys().signer, lab_keys().issuers)
     assert "signer" in failures(signed(certificate(), keys), lab_keys().authority_pem)
 
 
