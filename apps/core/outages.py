@@ -1,4 +1,4 @@
-"""Telling an absent database or Redis from a fault of ours, and not waiting for Redis while it is away."""
+"""Telling an absent service from a fault of ours, and not waiting for Redis while it is away."""
 
 import logging
 import sqlite3
@@ -9,6 +9,8 @@ from typing import TypeVar
 import kombu.exceptions
 from django.db import InterfaceError, OperationalError
 from redis import RedisError
+
+from apps.core.storage import UnavailableError
 
 T = TypeVar("T")
 
@@ -22,6 +24,8 @@ log = logging.getLogger(__name__)
 
 def passing(error: BaseException | None) -> bool:
     """True if the same work may well succeed a little later."""
+    if isinstance(error, UnavailableError):
+        return True
     if not isinstance(error, OperationalError | InterfaceError):
         return False
     cause = error.__cause__

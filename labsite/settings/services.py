@@ -37,7 +37,9 @@ if env.str("TOCSIN_DATABASE_URL", ""):
         "CONN_MAX_AGE": None,
         "CONN_HEALTH_CHECKS": True,
     }
-    DATABASES["default"]["OPTIONS"] = _POSTGRES_TIME_OUTS | DATABASES["default"].get("OPTIONS", {})
+    DATABASES["default"]["OPTIONS"] = _options = _POSTGRES_TIME_OUTS | DATABASES["default"].get("OPTIONS", {})
+    # Compiling a short query over a long table takes far longer than running it.
+    _options.setdefault("options", "-c jit=off")
 
 # The database is the truth about all work. A lost task is found again by the sweeps.
 SWEEP_SECONDS = 5
