@@ -96,7 +96,7 @@ def _newer() -> list[str]:
     ]
 
 
-def _pending() -> list[str]:
+def pending() -> list[str]:
     for each in connections.all():
         executor = MigrationExecutor(each)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
@@ -117,7 +117,7 @@ def _mixed() -> list[str]:
 
 
 def database_problems() -> list[str]:
-    return _unreachable() or _newer() or _pending() or _mixed()
+    return _unreachable() or _newer() or pending() or _mixed()
 
 
 def _refuse(problems: list[str]) -> None:
@@ -125,7 +125,7 @@ def _refuse(problems: list[str]) -> None:
         raise InputError(Text.plain("\n  ".join(["cannot start.", *problems])))
 
 
-def _await_database() -> None:
+def await_database() -> None:
     """After a power cut, PostgreSQL may still be recovering."""
     deadline = time.monotonic() + (0 if connection.vendor == "sqlite" else DATABASE_WAIT_SECONDS)
     while (problems := _unreachable()) and time.monotonic() < deadline:
@@ -134,7 +134,7 @@ def _await_database() -> None:
 
 
 def never_migrated() -> bool:
-    _await_database()
+    await_database()
     return not MigrationRecorder(connection).has_table()
 
 
@@ -143,11 +143,11 @@ def require_settings() -> None:
 
 
 def require_migratable() -> None:
-    _await_database()
+    await_database()
     _refuse(_newer())
 
 
 def require() -> None:
     require_settings()
     require_migratable()
-    _refuse(_pending() or _mixed())
+    _refuse(pending() or _mixed())

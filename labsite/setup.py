@@ -29,14 +29,9 @@ def load_django(data: Path | None) -> None:
 
 def migrate() -> None:
     """Refuses a database that cannot be reached, or that a later release has used."""
-    from django.conf import settings
-    from django.core.management import call_command
+    from labsite import upgrading
 
-    from labsite import preflight
-
-    preflight.require_migratable()
-    for alias in settings.DATABASES:
-        call_command("migrate", database=alias, verbosity=0, skip_checks=True)
+    upgrading.migrate()
 
 
 def require_pango() -> None:

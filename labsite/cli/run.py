@@ -36,8 +36,9 @@ def _prepare(data: Path | None) -> ModuleType:
 
     from django.db import connections
 
-    from labsite import preflight, running
+    from labsite import preflight, running, upgrading
 
+    upgrading.hold_tables()
     preflight.require()
     connections.close_all()
     return running
