@@ -34,10 +34,10 @@ raw/             recordings and uploaded files, named by SHA-256 原始錄音及
 manifest.json    every file with its hash and original name 各檔案的雜湊值及原始檔名
 manifest.p7s     the manifest's signature 清單的數位簽章
 
-To check it and recompute every result, get the lab's CA certificate from the lab itself and run:
-請直接向實驗室取得其 CA 憑證，再執行下列指令，即可驗證並重新計算所有結果：
+To check it and recompute every result, get the lab's trust file (ca.pem) from the lab itself and run:
+請直接向實驗室取得其信任憑證檔（ca.pem），再執行下列指令，即可驗證並重新計算所有結果：
 
-    tocsin verify BUNDLE.zip --trust CA.pem
+    tocsin verify BUNDLE.zip --trust ca.pem
 """
 
 Role = Literal["readme", "document", "specification", "inspection", "measurement", "raw"]

@@ -8,11 +8,11 @@ from zipfile import ZipFile
 from apps.certificates.bundle import CHUNK_BYTES, MANIFEST, MANIFEST_SIGNATURE, Entry, Manifest, Role
 from apps.certificates.content import Content
 from apps.certificates.document_checks import INTACT, check_document
-from apps.certificates.embedded import parse
 from apps.certificates.recomputation import Recomputation
 from apps.certificates.report import Report
 from apps.certificates.signatures import SignatureError, check_signature
 from apps.certificates.signer_checks import Trust, check_signer
+from apps.certificates.versions import LaterFormatError, parse
 from apps.text import InputError, Text
 
 MAX_MANIFEST_BYTES = 256 << 20
@@ -88,6 +88,8 @@ def _check_manifest(report: Report, archive: ZipFile, trust: Trust) -> Manifest 
         return None
     try:
         manifest = parse(Manifest, listing)
+    except LaterFormatError:
+        raise
     except InputError as error:
         report.fail("manifest", error.text, MANIFEST)
         return None

@@ -1,7 +1,7 @@
 """The data that a document embeds as JSON, and is wholly rendered from.
 
-Issued documents are kept for fifteen years, so every later release must read this format:
-add only fields that have a default, and raise `Content.format` for anything else.
+Issued documents are kept for fifteen years, so every later release must read this format.
+Raise `Content.format` for any change, a new field too, so that an earlier release says that it is too old.
 """
 
 import hashlib

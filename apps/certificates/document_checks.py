@@ -1,12 +1,14 @@
 """What can be checked of one signed PDF without its raw data."""
 
 from collections.abc import Iterator
+from datetime import UTC, datetime
 
-from apps.certificates.content import Content, Result
+from apps.certificates.content import Content, Result, sha256_of
 from apps.certificates.embedded import read_embedded
-from apps.certificates.report import Report
+from apps.certificates.report import Report, Signed
 from apps.certificates.signatures import SignatureError, SignedPdf, check_signature
 from apps.certificates.signer_checks import Trust, check_document_signer
+from apps.certificates.versions import LaterFormatError
 from apps.standards.results import Evaluation, Figure, Verdict, rounded
 from apps.text import InputError, Text
 
@@ -34,11 +36,15 @@ def check_document(report: Report, pdf: bytes, trust: Trust, file: str = "") -> 
     try:
         embedded = read_embedded(pdf)
     except InputError as error:
+        # A later format is no fault of the file's, unless another fault has already condemned it.
+        if isinstance(error, LaterFormatError) and report.valid:
+            raise
         report.fail("data", error.text, file)
         return
     content = embedded.content
-    report.documents.append(content)
-    check_document_signer(report, signer, trust, embedded.signed_at, file)
+    proven_at = check_document_signer(report, signer, trust, embedded.signed_at, file)
+    expired = signer.expires_at < datetime.now(UTC)
+    report.signed.append(Signed(content, file, sha256_of(pdf), embedded.signed_at, proven_at, expired))
     well_formed = Text("Well-formed: {title} {number}.", "格式正確：{title} {number}。")
     report.add("data", [], well_formed.format(title=content.title, number=content.number), file)
     consistent = Text(

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.applicants.models import Company
 from apps.certificates.content import Content
+from apps.certificates.versions import parse
 from apps.core import store
 from apps.core.models import Blob, WriteOnce
 from apps.core.roles import STAFF
@@ -77,7 +78,7 @@ class Certificate(WriteOnce):
 
     @cached_property
     def content(self) -> Content:
-        return Content.model_validate_json(store.load(self.content_blob_id))
+        return parse(Content, store.load(self.content_blob_id))
 
     @property
     def documents(self) -> list["Certificate"]:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from apps.certificates.content import Content, Record, Result, Specification
 from apps.certificates.document_checks import about
+from apps.certificates.versions import parse
 from apps.standards.evaluation import evaluate, specification
 from apps.standards.families import by_edition
 from apps.standards.method import Load, Measurement, Outcome
@@ -39,7 +40,7 @@ class Recomputation:
             yield from _form_faults(content, content.record)
 
     def _differences(self, declared: Specification, result: Result) -> Iterator[Text]:
-        measurement = Measurement.model_validate_json(self.load(result.measurement_sha256))
+        measurement = parse(Measurement, self.load(result.measurement_sha256))
         yield from _mislabelled(result, measurement)
         key = declared.edition, declared.sha256, result.measurement_sha256
         if key not in self.evaluations:

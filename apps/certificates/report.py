@@ -19,7 +19,12 @@ class Check:
 
 
 @dataclass(frozen=True)
-class SigningTime:
+class Signed:
+    """A document whose signature is intact."""
+
+    content: Content
+    file: str  # within a bundle
+    pdf_sha256: str
     claimed_at: datetime  # by the signer's own clock
     proven_at: datetime | None  # by a trusted time-stamp
     signer_expired: bool  # today
@@ -29,12 +34,15 @@ class SigningTime:
 class Report:
     signer_checked: bool
     checks: list[Check] = field(default_factory=list)
-    documents: list[Content] = field(default_factory=list)  # those whose signature is intact
-    times: dict[str, SigningTime] = field(default_factory=dict)  # of each of those, by its file
+    signed: list[Signed] = field(default_factory=list)
+
+    @property
+    def documents(self) -> list[Content]:
+        return [each.content for each in self.signed]
 
     @property
     def time_proven(self) -> bool:
-        return bool(self.times) and all(time.proven_at for time in self.times.values())
+        return bool(self.signed) and all(each.proven_at for each in self.signed)
 
     @property
     def valid(self) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from apps.certificates.fitness import fingerprint, written
-from apps.certificates.report import Report, SigningTime
+from apps.certificates.report import Report
 from apps.certificates.signatures import Signer
 from apps.certificates.trust import Certificates
 from apps.text import Text
@@ -51,7 +51,8 @@ class Trust:
 
 def check_document_signer(
     report: Report, signer: Signer, trust: Trust, claimed_at: datetime, file: str
-) -> None:
+) -> datetime | None:
+    """Gives the time of signing, if it is proven."""
     now, stamp = datetime.now(UTC), signer.stamp
     signed_at, proven, passed = claimed_at, False, trust.time_stamps is None
     if stamp is None:
@@ -69,7 +70,7 @@ def check_document_signer(
             detail = (PROVEN if proven else STAMP_EXPIRED).format(stamped=stamped, ends=written(ends))
     check_signer(report, signer, trust, signed_at, file, proven=proven)
     report.add("time", [] if passed else [detail], detail, file)
-    report.times[file] = SigningTime(claimed_at, signed_at if proven else None, signer.expires_at < now)
+    return signed_at if proven else None
 
 
 def check_signer(

@@ -22,7 +22,8 @@ def verify(file: IO[bytes], trust: bytes | None = None, trust_tsa: bytes | None 
     """Check a seekable file against PEM certificates.
 
     Without `trust` the signer is not checked. With `trust_tsa` every document needs a time-stamp under it.
-    Damage is reported as a failed check. InputError is only for a file that is plainly something else.
+    Damage is reported as a failed check. InputError is only for a file that is plainly something else,
+    or is intact but in the format of a later release.
     """
     return verify_under(
         file, Trust(*(None if pem is None else read_trust(pem) for pem in (trust, trust_tsa)))

@@ -77,6 +77,7 @@ class QualifiedRoom(Stored):
 class Measurement(Stored):
     """Everything that one verdict rests on, apart from the specification. Files are named by hash."""
 
+    format: Literal[1] = 1
     method: str
     case: str
     source: Source

@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from datetime import UTC
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,10 +12,10 @@ from apps.text import InputError, Text
 from labsite.cli.output import JsonOption, print_json, print_table
 
 if TYPE_CHECKING:
-    from apps.certificates.content import Content
-    from apps.certificates.report import Check, Report, SigningTime
+    from apps.certificates.report import Check, Report, Signed
 
 MISMATCH = 1
+JSON_FORMAT = 1
 
 TrustOption = Annotated[
     Path | None,
@@ -47,11 +48,12 @@ def verify(
     if as_json:
         print_json(
             {
+                "format": JSON_FORMAT,
                 "valid": report.valid,
                 "signer_checked": report.signer_checked,
                 "time_proven": report.time_proven,
                 "checks": [vars(check) | {"detail": check.detail.en} for check in report.checks],
-                "documents": list(map(_facts, report.documents, report.times.values())),
+                "documents": [_facts(signed) for signed in report.signed],
             }
         )
     else:
@@ -83,7 +85,8 @@ def quieten_pyhanko() -> None:
         logging.getLogger(library).addHandler(logging.NullHandler())
 
 
-def _facts(content: "Content", time: "SigningTime") -> dict[str, Any]:
+def _facts(signed: "Signed") -> dict[str, Any]:
+    content = signed.content
     stated = content.model_dump(
         mode="json", include={"kind", "number", "issued_on", "valid_until", "status_url", "demo", "simulated"}
     )
@@ -91,9 +94,11 @@ def _facts(content: "Content", time: "SigningTime") -> dict[str, Any]:
         "title": content.title.en,
         "holder": content.holder.name.en,
         "model": content.product.model,
-        "claimed_at": time.claimed_at.isoformat(),
-        "proven_at": time.proven_at.isoformat() if time.proven_at else None,
-        "signer_expired": time.signer_expired,
+        "file": signed.file,
+        "pdf_sha256": signed.pdf_sha256,
+        "claimed_at": signed.claimed_at.astimezone(UTC).isoformat(),
+        "proven_at": signed.proven_at.astimezone(UTC).isoformat() if signed.proven_at else None,
+        "signer_expired": signed.signer_expired,
     }
 
 
@@ -105,12 +110,14 @@ def _print(report: "Report") -> None:
     if not report.valid:
         typer.echo("NOT VALID.")
         return
-    for content in report.documents:
+    for signed in report.signed:
+        content = signed.content
         until = f", valid until {content.valid_until}" if content.valid_until else ""
         typer.echo(inert(f"{content.title} {content.number}: {content.holder.name}, {content.product.model}"))
         typer.echo(
             inert(f"  Issued {content.issued_on}{until}. Whether it is still in force: {content.status_url}")
         )
+        typer.echo(f"  SHA-256 of the PDF: {signed.pdf_sha256}")
         if content.simulated or content.demo:
             typer.echo(
                 f"  {'SIMULATED DATA' if content.simulated else 'A DEMONSTRATION'}: it certifies nothing."
@@ -122,19 +129,20 @@ def _conclusion(report: "Report") -> str:
     if not report.signer_checked:
         return "VALID as to integrity only. The signer was NOT checked: add --trust CA.pem."
     if report.time_proven:
-        return "VALID: intact, and signed under the trusted CA at a proven time."
-    if any(time.signer_expired and not time.proven_at for time in report.times.values()):
+        return "VALID: intact, and signed by a trusted key at a proven time."
+    if any(each.signer_expired and not each.proven_at for each in report.signed):
         return (
             "VALID only if it was signed when the signer claims, which is NOT proven: the signing "
             "certificate has since expired. Compare the PDF's SHA-256 with its status page."
         )
-    return "VALID: intact, and signed under the trusted CA. The time of signing is not proven."
+    return "VALID: intact, and signed by a trusted key. The time of signing is not proven."
 
 
 def _outcome(check: "Check", report: "Report") -> str:
     if check.name == "signer" and not report.signer_checked:
         return "NOT CHECKED"
-    if check.name == "time" and check.ok and not report.times[check.file].proven_at:
+    proven = {each.file for each in report.signed if each.proven_at}
+    if check.name == "time" and check.ok and check.file not in proven:
         return "NOT PROVEN"
     return "ok" if check.ok else "FAILED"
 

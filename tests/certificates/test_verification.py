@@ -121,7 +121,7 @@ def test_an_unsigned_pdf_is_invalid():
 
 @pytest.mark.parametrize(
     ("data", "named"),
-    [(None, "Tocsin's data"), (b"{", "Invalid JSON"), (b'{"format": 2}', "format")],
+    [(None, "Tocsin's data"), (b"{", "Invalid JSON"), (b'{"format": 0}', "format")],
 )
 def test_signed_data_must_be_well_formed(data, named):
     assert named in failures(sign(blank_pdf(data), lab_keys()))["data"]
