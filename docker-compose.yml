@@ -10,10 +10,11 @@ x-service: &service
     options: { max-size: 50m, max-file: "10" }
 
 x-healthcheck: &healthcheck
-  interval: 10s
+  interval: 30s
   timeout: 15s
   retries: 3
   start_period: 2m
+  start_interval: 5s
 
 x-image: &image
   <<: *service

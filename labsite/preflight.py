@@ -19,8 +19,10 @@ from labsite.environment import password_in
 from labsite.monitoring import health
 
 DATABASE_WAIT_SECONDS = 30
+# Each is long enough not to turn up in a random secret.
 _PLACEHOLDER = re.compile(
-    "change.?(me|this|it)|default|example|insecure|passw(or)?d|postgres|replace|secret|tocsin|your.",
+    "change.?(me|this|it)|default|example|insecure|minioadmin|passw(or)?d|postgres|replace|secret|tocsin"
+    "|your.?(key|token)",
     re.IGNORECASE,
 )
 _RUNS = ("0123456789", "abcdefghij", "qwertyuiop")
@@ -48,9 +50,10 @@ def _weak_secrets() -> list[str]:
         ("The database's password", password, 16),
         ("The password in TOCSIN_REDIS_URL", password_in(settings.REDIS_URL), 16),
         ("TOCSIN_METRICS_TOKEN", settings.METRICS_TOKEN, 16),
+        *((name, os.environ.get(name), 16) for name in ("TOCSIN_S3_SECRET_KEY", "TOCSIN_OIDC_CLIENT_SECRET")),
     ]
     return [
-        f"{name} {weakness}. Make one with: openssl rand -hex 32"
+        f"{name} {weakness}. Use a random one, such as from: openssl rand -hex 32"
         for name, value, shortest in secrets
         if value and (weakness := _weakness(str(value), shortest))
     ]
@@ -65,6 +68,9 @@ def settings_problems() -> list[str]:
         "TOCSIN_DEMO is on, which accepts results from simulators.": settings.DEMO,
         f"TOCSIN_URL is {settings.SITE_URL}, and production needs an https address.": (
             not settings.SITE_URL.startswith("https://")
+        ),
+        "TOCSIN_URL ends with a slash, so a proxy that shares it would serve only the home page.": (
+            os.environ.get("TOCSIN_URL", "").endswith("/")
         ),
         "TOCSIN_TRUSTED_PROXIES covers every address, so any visitor could claim another's.": any(
             ip_network(each).prefixlen == 0 for each in settings.TRUSTED_PROXIES
