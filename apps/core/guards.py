@@ -18,7 +18,7 @@ BEGIN
     RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = TG_TABLE_NAME || ' is write-once';
 END $$
 """
-_MOVED = "this database has moved to PostgreSQL. Set TOCSIN_DATABASE_URL."
+MOVED = "this database has moved to PostgreSQL. Set TOCSIN_DATABASE_URL."
 
 
 def tables() -> list[str]:
@@ -75,7 +75,7 @@ def retire(sqlite: BaseDatabaseWrapper) -> None:
             for verb in ("insert", "update", "delete"):
                 cursor.execute(
                     f'CREATE TRIGGER IF NOT EXISTS "retired_{table}_{verb}" BEFORE {verb} ON "{table}" '
-                    f"BEGIN SELECT RAISE(ABORT, '{_MOVED}'); END"
+                    f"BEGIN SELECT RAISE(ABORT, '{MOVED}'); END"
                 )
 
 
@@ -86,4 +86,4 @@ def retired(database: BaseDatabaseWrapper) -> bool:
 def refuse_if_retired(using: str = DEFAULT_DB_ALIAS, **kwargs: Any) -> None:
     """Before every migration run, and so before a site starts."""
     if using == DEFAULT_DB_ALIAS and retired(connection):
-        raise InputError(Text.plain(f"{connection.settings_dict['NAME']}: {_MOVED}"))
+        raise InputError(Text.plain(f"{connection.settings_dict['NAME']}: {MOVED}"))

@@ -1,6 +1,7 @@
 """The key folder, on its way into a backup and out of one."""
 
 import os
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,8 +31,8 @@ def collect() -> Files:
 
 
 def _cipher(sealing: Sealing, passphrase: str) -> AESGCM:
-    scrypt = Scrypt(bytes.fromhex(sealing.salt), 32, sealing.n, sealing.r, sealing.p)
-    return AESGCM(scrypt.derive(passphrase.encode()))
+    scrypt = Scrypt(bytes.fromhex(sealing.salt), 32, 2**sealing.log2_n, sealing.r, sealing.p)
+    return AESGCM(scrypt.derive(unicodedata.normalize("NFKC", passphrase).encode(errors="surrogateescape")))
 
 
 def seal(files: Files, passphrase: str) -> tuple[Files, Sealing | None]:

@@ -7,14 +7,14 @@ from typing import Any, Protocol
 import psycopg
 from django.conf import settings
 from django.core.management import call_command
-from django.core.management.color import no_style
 from django.core.management.sql import emit_post_migrate_signal
 from django.db import DEFAULT_DB_ALIAS, DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
+from apps.core import guards
 from apps.core.models import AuditHead
-from labsite.backup import refusal, schema, snapshot, values
+from labsite.backup import progress, refusal, schema, sequences, snapshot, summary, values
 from labsite.backup.manifest import Contents, Table
 
 _MIGRATIONS = "django_migrations"
@@ -61,7 +61,7 @@ def require_empty() -> None:
 
 
 @contextmanager
-def loaded(source: Source) -> Iterator[None]:
+def loaded(source: Source, *, read_back: bool = False) -> Iterator[None]:
     """The source's rows, brought up to this release. They are committed only if the block ends well.
 
     The tables themselves are made in that transaction, so even a power cut leaves nothing to be served.
@@ -75,8 +75,17 @@ def loaded(source: Source) -> Iterator[None]:
         _clear()
         _migrate(migrations)
         _fill(source, schema.models_after(migrations))
+        if read_back:
+            _compare(source, snapshot.Snapshot(connection))
+        last_ids = {name: table.last_id for name, table in source.contents.tables.items()}
+        sequences.advance(connection, last_ids)
         _migrate(None)
+        sequences.advance(connection, last_ids)  # which SQLite forgets when it alters a table
         emit_post_migrate_signal(0, False, DEFAULT_DB_ALIAS)  # which installs the write-once triggers
+        unfit = [f"{table} is not write-once." for table in guards.unguarded()]
+        unfit += [f"The next id of {table} is taken already." for table in sequences.lagging(connection)]
+        if unfit:
+            raise refusal(f"the database was left as it was. {summary(unfit)}")
         with connection.cursor() as cursor:
             if connection.vendor == "postgresql":
                 cursor.execute("ANALYZE " + ", ".join(map(_quoted, _own_tables())))
@@ -120,7 +129,7 @@ def _fill(source: Source, models: dict[str, type[Model]]) -> None:
             for name in contents.tables:
                 cursor.execute(f"DELETE FROM {_quoted(name)}")  # whatever a migration put there
         for name, table in contents.tables.items():
-            _insert(name, table, source.rows(name))
+            _insert(name, table, progress.shown(source.rows(name), name, table.rows))
         connection.check_constraints()
     except (DataError, IntegrityError) as error:
         raise refusal(f"this database does not take the data: {error}") from error
@@ -130,9 +139,16 @@ def _fill(source: Source, models: dict[str, type[Model]]) -> None:
     head = models[AuditHead._meta.db_table]._base_manager.first() or AuditHead()
     if (head.sequence, head.hash) != (contents.audit_sequence, contents.audit_hash):  # type: ignore[attr-defined]
         raise refusal("the audit trail does not end where it should.")
-    with connection.cursor() as cursor:
-        for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
-            cursor.execute(statement)
+
+
+def _compare(source: Source, copy: Source) -> None:
+    for name, table in source.contents.tables.items():
+        original, copied = (
+            values.fingerprint(progress.shown(each.rows(name), name, table.rows), table.columns.values())
+            for each in (source, copy)
+        )
+        if original != copied:
+            raise refusal(f"the table {name} does not read back as it was written.")
 
 
 def _insert(name: str, table: Table, rows: Iterable[list[Any]]) -> None:

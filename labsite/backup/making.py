@@ -11,11 +11,12 @@ from django.utils import timezone
 
 from apps import __version__
 from apps.core import guards, upkeep
-from labsite.backup import archive, keyfolder, raw, refusal, schema, summary
+from labsite.backup import archive, keyfolder, progress, raw, refusal, schema, summary
 from labsite.backup.manifest import FORMAT, Manifest
 from labsite.backup.snapshot import Snapshot, one_moment
 
 _ABANDONED_SECONDS = 24 * 3600
+_SHORTEST_PASSPHRASE = 12
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Outcome:
 def back_up(
     folder: Path, *, passphrase: str = "", recheck: bool = False, accept_damage: bool = False
 ) -> Outcome:
+    if settings.PRODUCTION and len(passphrase) < _SHORTEST_PASSPHRASE:
+        raise refusal(
+            "a backup holds the private keys. In production, set TOCSIN_BACKUP_PASSPHRASE to "
+            f"{_SHORTEST_PASSPHRASE} characters or more, and keep it somewhere other than this server."
+        )
     guards.refuse_if_retired()
     _prepare(folder := folder.resolve())
     made_at = named_at = timezone.now()
@@ -41,8 +47,8 @@ def back_up(
     with archive.whole_file(path) as file, (writer := archive.Writer(file)).zip:
         with one_moment(connection):
             snapshot = Snapshot(connection)
-            for table in snapshot.contents.tables:
-                writer.add_table(table, snapshot.rows(table))
+            for name, table in snapshot.contents.tables.items():
+                writer.add_table(name, progress.shown(snapshot.rows(name), name, table.rows))
         # Keys and raw files are written before the rows that rest on them, and never removed.
         # So all that the snapshot needs is there now, and its transaction need not wait for them.
         keys, sealing = keyfolder.seal(keyfolder.collect(), passphrase)

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 FORMAT = 1
 
@@ -15,6 +15,7 @@ Kind = Literal[
 class Table(BaseModel):
     columns: dict[str, Kind]  # in the order of each row's values
     rows: int
+    last_id: int  # that was given out, or 0. Its row may have been deleted.
 
 
 class Contents(BaseModel):
@@ -27,12 +28,12 @@ class Contents(BaseModel):
 
 
 class Sealing(BaseModel):
-    """The keys are encrypted with AES-256-GCM, under a key that scrypt derives from a passphrase."""
+    """The keys are encrypted with AES-256-GCM, under a key that scrypt derives from a passphrase in NFKC."""
 
-    salt: str
-    n: int = 2**17
-    r: int = 8
-    p: int = 1
+    salt: str = Field(pattern="^([0-9a-f]{2})+$")
+    log2_n: int = Field(17, ge=1, le=20)
+    r: int = Field(8, ge=1, le=8)
+    p: int = Field(1, ge=1, le=16)
 
 
 class Manifest(Contents):

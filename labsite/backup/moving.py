@@ -46,7 +46,7 @@ def move_to_postgres(*, accept_damage: bool = False) -> tuple[Contents, list[str
     loading.require_empty()
     with _alone_with(path) as old:
         snapshot = Snapshot(old)
-        with loading.loaded(snapshot):
+        with loading.loaded(snapshot, read_back=True):
             if (damage := records.faults()) and not accept_damage:
                 raise refusal(
                     f"nothing was moved. {summary(damage)} To move it as it is, add --accept-damage."

@@ -12,7 +12,7 @@ from django.core.files.storage import default_storage
 
 from apps.core import store
 from apps.core.models import Blob
-from labsite.backup import archive
+from labsite.backup import archive, progress
 from labsite.backup.manifest import Contents
 
 TABLE = Blob._meta.db_table
@@ -29,7 +29,8 @@ class Tally:
 
 def named_by(contents: Contents, rows: Iterable[list[Any]]) -> Iterator[tuple[str, int]]:
     sha256, size = map(list(contents.tables[TABLE].columns).index, ("sha256", "size"))
-    return ((row[sha256], row[size]) for row in rows)
+    named = ((row[sha256], row[size]) for row in rows)
+    return progress.shown(named, "raw files", contents.tables[TABLE].rows)
 
 
 def _sound(path: Path, sha256: str) -> bool:

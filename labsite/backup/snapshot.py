@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 from apps.core.models import AuditHead
-from labsite.backup import refusal, schema, values
+from labsite.backup import refusal, schema, sequences, values
 from labsite.backup.manifest import Contents, Table
 
 _LEFT_OUT = {"django_session"}  # or a copy would let in whoever has signed out since
@@ -24,8 +24,11 @@ class Snapshot:
         if not migrations:
             raise refusal(f"the database {connection.settings_dict['NAME']} holds no laboratory.")
         self._models = schema.models_after(schema.known(migrations, "the database"))
+        last_ids = sequences.last_ids(connection)
         tables = {
-            name: Table(columns=schema.columns_of(model), rows=self._all(name).count())
+            name: Table(
+                columns=schema.columns_of(model), rows=self._all(name).count(), last_id=last_ids.get(name, 0)
+            )
             for name, model in sorted(self._models.items())
             if name not in _LEFT_OUT
         }

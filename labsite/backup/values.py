@@ -1,8 +1,11 @@
 """Each kind of column as JSON that means the same to SQLite and to PostgreSQL, and back."""
 
 import base64
+import hashlib
+import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
+from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
@@ -46,6 +49,10 @@ def _for_sqlite(instant: str) -> str:
     return instant.replace("T", " ").removesuffix("Z").removesuffix(".000000")
 
 
+def _plain(number: str) -> str:
+    return str((Decimal(number) + 0).normalize())  # adding makes 0 of -0
+
+
 FROM_DATABASE: Conversions = {
     "boolean": bool,
     "decimal": str,
@@ -60,6 +67,13 @@ TO_DATABASE: Mapping[str, Conversions] = {
     "sqlite": {"bytes": base64.b64decode, "uuid": lambda value: UUID(value).hex, "instant": _for_sqlite},
 }
 
+# PostgreSQL respells numbers, and orders the keys of an object in its own way.
+_BY_VALUE: Conversions = {
+    "json": lambda text: json.dumps(json.loads(text, parse_int=_plain, parse_float=_plain), sort_keys=True),
+    "decimal": _plain,
+    "float": float,
+}
+
 
 def converted(
     rows: Iterable[Sequence[Any]], kinds: Iterable[Kind], conversions: Conversions
@@ -71,3 +85,9 @@ def converted(
             if values[index] is not None:
                 values[index] = convert(values[index])
         yield values
+
+
+def fingerprint(rows: Iterable[Sequence[Any]], kinds: Iterable[Kind]) -> int:
+    """The same for the same values, in whatever order and spelling a database gives its rows."""
+    digests = (hashlib.sha256(repr(row).encode()).digest() for row in converted(rows, kinds, _BY_VALUE))
+    return sum(map(int.from_bytes, digests))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from labsite.backup import refusal, summary
+from labsite.backup import progress, refusal, summary
 from labsite.cli.output import JsonOption, print_json
 from labsite.cli.serve import DataOption
 
@@ -30,7 +30,7 @@ def register(app: typer.Typer) -> None:
 
 def require_data_folder(data: Path | None) -> None:
     """Loading the settings would make one, and a slip in its name would pass for an empty laboratory."""
-    folder = data or Path(os.environ.get("TOCSIN_DATA", "tocsin-data"))
+    folder = data or Path(os.environ.get("TOCSIN_DATA") or "tocsin-data")
     if not folder.is_dir():
         raise refusal(f"there is no data folder at {folder.resolve()}. Name it with --data.")
 
@@ -179,7 +179,8 @@ def import_raw(
         from apps.core.models import Blob
         from labsite.backup import raw
 
-        tally = raw.copy_in(Blob.objects.values_list("sha256", "size").iterator(), folder)
+        blobs = Blob.objects.values_list("sha256", "size")
+        tally = raw.copy_in(progress.shown(blobs.iterator(), "raw files", blobs.count()), folder)
         if tally.copied:
             upkeep.note(upkeep.RAW_IMPORTED, files=tally.copied)
     typer.echo(
