@@ -44,7 +44,8 @@ def copy_names(product: Product, values: Mapping[str, Any]) -> None:
     product.save()
 
 
-def add_document(*, actor: User, product: Product, kind: str, file: File[Any]) -> Document:
+def stored_document(*, actor: User, product: Product, kind: str, file: File[Any]) -> Document:
+    """Checked, and not yet saved. Storing a file is slow, so it is done before the change."""
     require_member(actor, product.company)
     kinds = [paper.key for paper in product.papers]
     if kind not in kinds:
@@ -54,11 +55,15 @@ def add_document(*, actor: User, product: Product, kind: str, file: File[Any]) -
     name = file_name(file.name)
     if not file.size:
         raise ValidationError({"file": gettext("%(name)s is empty.") % {"name": name}})
-    blob = store.put(file)
-    with audit.change():
-        document = Document.objects.create(product=product, kind=kind, name=name, blob=blob)
-        DOCUMENT_ADDED.record(actor, product, kind=kind, name=name, sha256=blob.sha256)
-    return document
+    return Document(product=product, kind=kind, name=name, blob=store.put(file))
+
+
+def add_document(actor: User, document: Document) -> None:
+    """Inside `audit.change()`."""
+    document.save()
+    DOCUMENT_ADDED.record(
+        actor, document.product, kind=document.kind, name=document.name, sha256=document.blob_id
+    )
 
 
 def words_in(values: Any, path: str = "") -> Iterator[tuple[str, str]]:

@@ -85,6 +85,23 @@ def test_the_change_and_its_receipt_stand_or_fall_together(lab, monkeypatch):
     assert post(maker).status_code == 201
 
 
+def test_a_paper_is_stored_and_attached_in_one_change(lab, monkeypatch):
+    application = lab.draft()
+    before, path = application.documents.count(), f"/applications/{application.pk}/attach/"
+    kind, maker = application.documents.all()[0].kind, lab.api(lab.maker)
+
+    def attach():
+        return post(
+            maker, path, {"kind": kind, "file": SimpleUploadedFile("a.pdf", b"a")}, format="multipart"
+        )
+
+    with monkeypatch.context() as patch:
+        patch.setattr(type(application.documents), "add", lambda *_: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            attach()
+    assert (attach().status_code, application.documents.count()) == (200, before + 1)
+
+
 def test_a_secret_answer_is_not_kept(lab):
     maker, path = lab.api(lab.maker), f"/companies/{lab.maker.companies.get().pk}/invite/"
     first, again = (post(maker, path, {"email": "new@example.org"}) for _ in range(2))

@@ -117,9 +117,10 @@ def save_draft(
 def attach(*, actor: User, application: Application, kind: str, file: File[Any]) -> Document:
     require_member(actor, application.product.company)
     require_state(application, EDITABLE)
-    document = products.add_document(actor=actor, product=application.product, kind=kind, file=file)
+    document = products.stored_document(actor=actor, product=application.product, kind=kind, file=file)
     with audit.change(application):
         require_state(application, EDITABLE)
+        products.add_document(actor, document)
         application.documents.add(document)
     return document
 

@@ -110,11 +110,12 @@ def takes_papers(application: Application) -> bool:
 def add_paper(*, actor: User, application: Application, kind: str, file: File[Any]) -> None:
     """Papers may be completed, in a new version of the specification. Its values stay as tested."""
     require_member(actor, application.product.company)
+    document = products.stored_document(actor=actor, product=application.product, kind=kind, file=file)
     with audit.change(application):
         declared = application.specification
         if declared is None or not takes_papers(application):
             raise RefusedError(gettext("Papers can be added only while a corrective test is open."))
-        document = products.add_document(actor=actor, product=application.product, kind=kind, file=file)
+        products.add_document(actor, document)
         completed = products.record_version(
             actor, application.product, declared.values, [*declared.documents.all(), document]
         )
