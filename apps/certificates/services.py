@@ -33,7 +33,7 @@ KEY_TROUBLE = _("The laboratory's signing key needs attention. Try again later."
 
 MAX_BUNDLED = 1000  # documents, whose PDFs are all in memory while a bundle is written
 SET_ON_ISSUE = ("issued_on", "status_url", "audit_head", "demo", "software_version")
-_CLAIM = timedelta(minutes=2)
+_CLAIM = timedelta(seconds=45)  # if a slow worker's runs out, a second may render too, and one PDF is kept
 
 log = logging.getLogger(__name__)
 

@@ -12,7 +12,8 @@ _rendering = threading.Lock()
 
 
 def _due() -> QuerySet[Rendering]:
-    return Rendering.objects.filter(claimed_until__lte=timezone.now()).order_by("pk")
+    """One that has failed goes to the back, so that it cannot hold up the others."""
+    return Rendering.objects.filter(claimed_until__lte=timezone.now()).order_by("claimed_until", "pk")
 
 
 @shared_task

@@ -2,8 +2,8 @@
 
 import logging
 import sqlite3
-import time
 from collections.abc import Callable
+from time import monotonic
 from typing import TypeVar
 
 import kombu.exceptions
@@ -42,11 +42,11 @@ class Breaker:
         self.consequence, self._open_until = consequence, 0.0
 
     def call(self, attempt: Callable[[], T], otherwise: Callable[[], T]) -> T:
-        if time.monotonic() >= self._open_until:
+        if monotonic() >= self._open_until:
             try:
                 return attempt()
             except REDIS_ERRORS as error:
-                self._open_until = time.monotonic() + RETRY_SECONDS
+                self._open_until = monotonic() + RETRY_SECONDS
                 log.warning("Redis is away, so %s: %s", self.consequence, error)
         return otherwise()
 

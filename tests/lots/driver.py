@@ -10,7 +10,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from tests.lab import PASSWORD
+from tests.people import PASSWORD
 
 ROOM = {"celsius": 23, "percent_rh": 50}
 _PREFIXES = itertools.count(1)
