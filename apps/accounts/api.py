@@ -64,7 +64,7 @@ class UserRoutes(ReadRoutes):
         return self.show(self.actor)
 
     @extend_schema(request=PreferencesSerializer)
-    @action(detail=False, methods=["put"])
+    @action(detail=False, methods=["put"], url_path="me/preferences")
     def preferences(self, request: Request) -> Response:
         """Whether your notices are also e-mailed, and in which language."""
         services.set_preferences(actor=self.actor, **validated(PreferencesSerializer, request.data))

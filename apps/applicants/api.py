@@ -81,8 +81,8 @@ class CompanyRoutes(ReadRoutes):
         return Response(MemberSerializer(self.get_object().members_visible_to(self.actor), many=True).data)
 
     @extend_schema(request=RemovalSerializer, responses={204: None})
-    @action(detail=True, methods=["post"])
-    def remove(self, request: Request, pk: str) -> Response:
+    @action(detail=True, methods=["post"], url_path="remove-member")
+    def remove_member(self, request: Request, pk: str) -> Response:
         company = self.get_object()
         members = company.members_visible_to(self.actor)
         member = get_object_or_404(members, pk=validated(RemovalSerializer, request.data)["member"])

@@ -15,6 +15,7 @@ from apps.certificates.views import SEARCHED, bundle_response, pdf_response, per
 from apps.core.dates import DateApiField
 from apps.core.pages import matching
 from apps.core.rest import ReadRoutes, TextSerializer, routed, validated
+from apps.core.rest_filters import Filters
 from apps.products.api import ProductSerializer
 
 
@@ -29,8 +30,8 @@ class StandingChangeSerializer(serializers.ModelSerializer[StandingChange]):
 
 
 class PeriodSerializer(serializers.Serializer[Any]):
-    first = DateApiField()
-    last = DateApiField()
+    since = DateApiField(source="first")
+    until = DateApiField(source="last")
 
 
 class DocumentStatusSerializer(serializers.ModelSerializer[Certificate]):
@@ -77,7 +78,7 @@ class PublicStatusSerializer(DocumentStatusSerializer):
         fields = [*DocumentStatusSerializer.Meta.fields, "holder", "brand", "model"]
 
 
-class CertificateFilter(django_filters.FilterSet):
+class CertificateFilter(Filters):
     q = django_filters.CharFilter(
         method="search", help_text="Words of a number, a model or a company's name."
     )

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.http import Http404, HttpResponse
-from django.urls import path
+from django.urls import include, path
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
@@ -15,7 +15,8 @@ from apps.core import audit, notifying, numbering, searching, services
 from apps.core.dates import DateApiField
 from apps.core.models import AuditEntry, Laboratory, Notice, NumberFormat, Year
 from apps.core.pages import exported
-from apps.core.rest import FILE, ReadRoutes, Routes, TextSerializer, routed, validated
+from apps.core.rest import WORKBOOK, ReadRoutes, Routes, TextSerializer, routed, validated
+from apps.core.rest_filters import Filters, YesNoFilter
 from apps.core.roles import STAFF, Role, require
 
 
@@ -37,6 +38,10 @@ class ChainCheckSerializer(serializers.Serializer[Any]):
     )
 
 
+class SubjectSerializer(serializers.Serializer[Any]):
+    subject = serializers.CharField(help_text="Such as `approvals.application:7`.")
+
+
 class AuditRoutes(mixins.ListModelMixin, Routes):
     queryset = AuditEntry.objects.all()
     serializer_class = AuditEntrySerializer
@@ -46,14 +51,11 @@ class AuditRoutes(mixins.ListModelMixin, Routes):
         super().check_permissions(request)
         require(self.actor, *STAFF)
 
-    @extend_schema(
-        parameters=[OpenApiParameter("of", required=True, description="Such as `approvals.application:7`.")],
-        responses=AuditEntrySerializer(many=True),
-    )
+    @extend_schema(parameters=[SubjectSerializer], responses=AuditEntrySerializer(many=True))
     @action(detail=False, filter_backends=[])
     def history(self, request: Request) -> Response:
         """The entries of a record and of all its parts."""
-        subjects = searching.with_parts([request.query_params.get("of", "").replace("\0", "")])
+        subjects = searching.with_parts([validated(SubjectSerializer, request.query_params)["subject"]])
         page = self.paginate_queryset(self.get_queryset().filter(subject__in=subjects))
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
@@ -104,7 +106,7 @@ class LogoRoute(APIView):
 
 
 class NumberFormatSerializer(serializers.Serializer[Any]):
-    series = serializers.ChoiceField(list(numbering.SERIES))
+    series = serializers.ChoiceField(list(numbering.SERIES), read_only=True)
     prefix = serializers.CharField()
     year = serializers.ChoiceField(Year.choices)
     digits = serializers.IntegerField()
@@ -114,20 +116,23 @@ class NumberFormatSerializer(serializers.Serializer[Any]):
         return numbering.upcoming(spelling)
 
 
-class NumberFormatRoute(APIView):
+class NumberFormatRoutes(viewsets.ViewSet):
     serializer_class = NumberFormatSerializer
+    lookup_field = "series"
 
     def check_permissions(self, request: Any) -> None:
         super().check_permissions(request)
         require(request.user, Role.ADMINISTRATOR)
 
-    @extend_schema(responses=NumberFormatSerializer(many=True))
-    def get(self, request: Request) -> Response:
+    def list(self, request: Request) -> Response:
         return Response(NumberFormatSerializer(numbering.formats(), many=True).data)
 
-    def post(self, request: Request) -> Response:
+    @extend_schema(parameters=[OpenApiParameter("series", str, "path", enum=[*numbering.SERIES])])
+    def update(self, request: Request, series: str) -> Response:
         """Respell one series from now on."""
-        data = validated(NumberFormatSerializer, request.data)
+        if series not in numbering.SERIES:
+            raise Http404
+        data = validated(NumberFormatSerializer, request.data) | {"series": series}
         return Response(NumberFormatSerializer(services.set_number_format(actor=request.user, **data)).data)
 
 
@@ -140,10 +145,14 @@ class NoticeSerializer(serializers.ModelSerializer[Notice]):
         fields = ["id", "text", "about", "url", "at", "read_at"]
 
 
+class NoticeFilter(Filters):
+    unread = YesNoFilter("read_at", "isnull")
+
+
 class NoticeRoutes(ReadRoutes):
     queryset = Notice.objects.all()
     serializer_class = NoticeSerializer
-    filterset_fields = {"read_at": ["isnull"]}
+    filterset_class = NoticeFilter
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
@@ -159,7 +168,7 @@ class NoticeRoutes(ReadRoutes):
 
 
 class QuerySerializer(serializers.Serializer[Any]):
-    words = serializers.CharField(required=False, allow_blank=True, max_length=200)
+    q = serializers.CharField(source="words", required=False, allow_blank=True, max_length=200)
     since = DateApiField(required=False)
     until = DateApiField(required=False)
 
@@ -213,7 +222,7 @@ class SearchRoutes(viewsets.GenericViewSet[Any]):
         ]
         return self.get_paginated_response(hits)
 
-    @extend_schema(parameters=_KIND, responses=FILE)
+    @extend_schema(parameters=_KIND, responses=WORKBOOK)
     @action(detail=True)
     def export(self, request: Request, kind: str) -> HttpResponse:
         """As an Excel workbook."""
@@ -223,6 +232,6 @@ class SearchRoutes(viewsets.GenericViewSet[Any]):
 urlpatterns = [
     path("laboratory/", LaboratoryRoute.as_view(), name="laboratory"),
     path("laboratory/logo/", LogoRoute.as_view(), name="logo"),
-    path("laboratory/number-formats/", NumberFormatRoute.as_view(), name="number-formats"),
+    path("laboratory/", include(routed({"number-formats": NumberFormatRoutes}))),
     *routed({"audit": AuditRoutes, "notices": NoticeRoutes, "search": SearchRoutes}),
 ]

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from urllib.parse import unquote
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -26,14 +27,16 @@ def content_security_policy(get_response: Handler) -> Handler:
 
 def refusal(request: HttpRequest, status: int, title: str, detail: str) -> HttpResponse:
     if request.path.startswith("/api/"):
-        return JsonResponse({"detail": detail}, status=status)
+        return JsonResponse({"detail": detail} | ({"fields": {}} if status == 400 else {}), status=status)
     return render(request, "error.html", {"title": title, "detail": detail}, status=status)
 
 
 def request_limits(get_response: Handler) -> Handler:
-    """Refuse an oversized upload from its declared length, before any of it is read."""
+    """Refuse an address that no database can look up, and an oversized upload before any of it is read."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
+        if "\0" in request.path + unquote(request.META.get("QUERY_STRING", "")):
+            return refusal(request, 400, _("Bad request"), _("The address holds a NUL character."))
         length = request.META.get("CONTENT_LENGTH") or "0"
         if not length.isdecimal() or int(length) <= settings.MAX_UPLOAD_BYTES:
             return get_response(request)

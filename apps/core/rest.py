@@ -9,7 +9,11 @@ from rest_framework import mixins, serializers, viewsets
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
+from apps.core.downloads import FileType
+
+ID = "[0-9]{1,18}"
+FILE = {(200, FileType.OPAQUE.value): OpenApiTypes.BINARY}
+WORKBOOK = {(200, FileType.XLSX.value): OpenApiTypes.BINARY}
 
 
 @extend_schema_serializer(component_name="Bilingual")
@@ -29,7 +33,7 @@ def validated(
 class Routes(viewsets.GenericViewSet[Any]):
     """The routes of one model. They reach its rows only through `visible_to`."""
 
-    lookup_value_regex = "[0-9]{1,18}"
+    lookup_value_regex = ID
 
     @property
     def actor(self) -> Any:

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from django.http import Http404
 from django.utils.translation import gettext as _
 from rest_framework import exceptions
 from rest_framework.parsers import JSONParser
@@ -43,7 +44,11 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
 
     if isinstance(error, RefusedError | DamagedError):
         return Response({"detail": str(error)}, status=409 if isinstance(error, RefusedError) else 500)
-    if isinstance(error, exceptions.ValidationError):
+    if isinstance(error, Http404):  # whose own words name a model, in English only
+        error = exceptions.NotFound(_("There is no such record, or it is not yours to see."))
+    if isinstance(error, exceptions.ParseError):
+        fields = {"": str(error.detail)}
+    elif isinstance(error, exceptions.ValidationError):
         fields = _flattened(error.detail)
     elif isinstance(error, BAD_INPUT):
         fields = dict(field_messages(error))

@@ -3,13 +3,15 @@ from django.http import FileResponse, Http404
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.parsers import JSONParser, MultiPartParser
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.dates import DateFormField
 from apps.core.downloads import download
 from apps.core.rest import FILE, ReadRoutes, routed, validated
+from apps.core.rest_errors import StrictJSONParser
+from apps.core.rest_filters import Filters
 from apps.core.roles import Role, require
 from apps.equipment import register, room_checks, services, sheets
 from apps.equipment import serializers as shapes
@@ -52,7 +54,7 @@ class RoomRoutes(ReadRoutes):
         )
 
     @extend_schema(request=shapes.NewRoomCheckSerializer, responses={201: shapes.RoomCheckSerializer})
-    @action(detail=True, methods=["post"], parser_classes=[JSONParser, MultiPartParser])
+    @action(detail=True, methods=["post"], parser_classes=[StrictJSONParser, MultiPartParser])
     def checks(self, request: Request, pk: str) -> Response:
         """Check the array's gains, the background noise or the free field."""
         room, data = self.get_object(), validated(shapes.NewRoomCheckSerializer, request.data)
@@ -82,7 +84,7 @@ class DayFilter(django_filters.DateFilter):
     field_class = DateFormField
 
 
-class InstrumentFilter(django_filters.FilterSet):
+class InstrumentFilter(Filters):
     due_by = DayFilter(method=lambda rows, name, day: rows.due_by(day))
 
     class Meta:
@@ -108,7 +110,7 @@ class InstrumentRoutes(ReadRoutes):
         return self.show(register.save_instrument(actor=self.actor, instrument=found, **details))
 
     @extend_schema(request=shapes.CalibrationSerializer)
-    @action(detail=True, methods=["post"], parser_classes=[JSONParser, MultiPartParser])
+    @action(detail=True, methods=["post"], parser_classes=[StrictJSONParser, MultiPartParser])
     def calibrate(self, request: Request, pk: str) -> Response:
         """Record a calibration. With files, send multipart."""
         found, details = self.get_object(), validated(shapes.CalibrationSerializer, request.data)

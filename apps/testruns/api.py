@@ -18,6 +18,7 @@ from apps.core import store
 from apps.core.downloads import download
 from apps.core.pages import file_name
 from apps.core.rest import FILE, ReadRoutes, Routes, routed, validated
+from apps.core.rest_filters import Filters, IdFilter
 from apps.core.roles import STAFF, Role, require
 from apps.equipment.models import Agent, Instrument
 from apps.standards.method import Source
@@ -69,9 +70,9 @@ class OrderRoutes(ReadRoutes):
         return self.show(order)
 
 
-class ItemFilter(django_filters.FilterSet):
-    order = django_filters.NumberFilter("sample__order")
-    sample = django_filters.NumberFilter("sample__position")
+class ItemFilter(Filters):
+    order = IdFilter("sample__order")
+    sample = IdFilter("sample__position", help_text="Its position in the order, from 1.")
     method = django_filters.CharFilter("method_key")
 
 
@@ -132,10 +133,10 @@ class ItemRoutes(ReadRoutes):
         return Response(shapes.RunSerializer(run).data, status=201)
 
 
-class RunFilter(django_filters.FilterSet):
-    order = django_filters.NumberFilter("item__sample__order")
-    test = django_filters.NumberFilter("item")
-    instrument = django_filters.NumberFilter("instruments")
+class RunFilter(Filters):
+    order = IdFilter("item__sample__order")
+    test = IdFilter("item")
+    instrument = IdFilter("instruments")
 
     class Meta:
         model = Run

@@ -6,13 +6,15 @@ import django_filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
-from rest_framework.parsers import JSONParser, MultiPartParser
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.accounts.models import User
 from apps.core.rest import ReadRoutes, Routes, TextSerializer, validated
+from apps.core.rest_errors import StrictJSONParser
+from apps.core.rest_filters import Filters, IdFilter
 from apps.core.roles import LAB, STAFF, Role, require
 from apps.equipment import sheets
 from apps.equipment.models import Instrument, Kind, Room
@@ -34,13 +36,13 @@ class BookingSerializer(serializers.ModelSerializer[Booking]):
         fields = [*read_only_fields, "title", "starts_at", "ends_at", "room", "chamber", "person", "holiday"]
 
 
-class BookingFilter(django_filters.FilterSet):
-    order = django_filters.NumberFilter("item__sample__order")
+class BookingFilter(Filters):
+    order = IdFilter("item__sample__order")
     after = django_filters.IsoDateTimeFilter("ends_at", "gt")
     before = django_filters.IsoDateTimeFilter("starts_at", "lt")
-    room = django_filters.NumberFilter()
-    chamber = django_filters.NumberFilter()
-    person = django_filters.NumberFilter()
+    room = IdFilter()
+    chamber = IdFilter()
+    person = IdFilter()
 
 
 class BookingRoutes(ReadRoutes):
@@ -154,8 +156,8 @@ class HeldSampleSerializer(serializers.ModelSerializer[Sample]):
         fields = ["id", "number", "order", "position", "serial", "custody"]
 
 
-class SampleFilter(django_filters.FilterSet):
-    order = django_filters.NumberFilter()
+class SampleFilter(Filters):
+    order = IdFilter()
     serial = django_filters.CharFilter()
 
 
@@ -192,7 +194,7 @@ class LikelyResultSerializer(serializers.Serializer[Any]):
 @extend_schema(parameters=[OpenApiParameter("id", int, OpenApiParameter.PATH, description="The product.")])
 class PrecheckRoutes(viewsets.ViewSet):
     lookup_value_regex = Routes.lookup_value_regex
-    parser_classes = [JSONParser, MultiPartParser]
+    parser_classes = [StrictJSONParser, MultiPartParser]
 
     @extend_schema(responses=OfferSerializer(many=True))
     @action(detail=True)

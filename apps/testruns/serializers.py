@@ -46,7 +46,9 @@ class OrderSerializer(serializers.ModelSerializer[Order]):
 
 class ItemSerializer(serializers.ModelSerializer[Item]):
     order = serializers.IntegerField(source="sample.order_id")
-    sample = serializers.IntegerField(source="sample.position")
+    sample = serializers.IntegerField(
+        source="sample.position", help_text="Its position in the order, from 1."
+    )
     method = serializers.CharField(source="method_key")
     case = serializers.CharField(source="case_key")
     title = TextSerializer()

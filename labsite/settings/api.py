@@ -8,9 +8,10 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["apps.core.rest_errors.StrictJSONParser"],
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_FILTER_BACKENDS": ["apps.core.rest_filters.Backend"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
     "DEFAULT_THROTTLE_CLASSES": ["apps.core.repeats.IdempotencyKey"],
+    "DEFAULT_METADATA_CLASS": None,  # the schema describes the routes, so OPTIONS need not
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "apps.core.rest_errors.handle_exception",
     "PAGE_SIZE": 50,
@@ -27,5 +28,5 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SCHEMA_PATH_PREFIX": "/api/v1",
     # Without the default hook, choices stay inline, so that they need no names.
-    "POSTPROCESSING_HOOKS": ["apps.core.repeats.describe"],
+    "POSTPROCESSING_HOOKS": ["apps.core.rest_schema.describe", "apps.core.repeats.describe"],
 }

@@ -5,7 +5,7 @@ from tests.lab import PASSWORD, company_details
 
 NOT_FOR_AGENTS = {
     *("company-change", "company-invite", "member-remove", "agent-appoint", "invitation-cancel"),
-    *(f"api:companies-{action}" for action in ("invite", "remove", "appoint")),
+    *(f"api:companies-{action}" for action in ("invite", "remove-member", "appoint")),
     *(f"api:invitations-{action}" for action in ("detail", "cancel")),
     "patch api:companies-detail",
     *("token-revoke", "notice", "api:notices-detail", "api:notices-read"),
@@ -47,7 +47,7 @@ EXPECTED = {
     "mandate-end": [post(MAKER, "mandate")],
     "api:companies-members": [get(OWNER_AND_STAFF, "company")],
     "api:companies-invite": [post(MAKER, "company", INVITED)],
-    "api:companies-remove": [post(MAKER, "company", lambda w: {"member": w.colleague.pk})],
+    "api:companies-remove-member": [post(MAKER, "company", lambda w: {"member": w.colleague.pk})],
     "api:companies-appoint": [post(MAKER, "company", APPOINTED)],
     "api:invitations-list": [get(SIGNED_IN)],
     "api:invitations-detail": [get(MAKER, "invitation")],

@@ -198,9 +198,9 @@ EXPECTED = {
     "api:market-samples-duties": [get(STAFF, data={"year": 2026})],
     "api:market-samples-conclude": [post(REVIEWER, "sampled", conclusion)],
     "api:market-samples-send-back": [post(REVIEWER, "sampled", {"reason": "Again"})],
-    "api:market-samples-corrected": [post(REVIEWER, "short", {"reason": "Recalled"})],
+    "api:market-samples-confirm-correction": [post(REVIEWER, "short", {"reason": "Recalled"})],
     "api:monthly-reports-detail": [get(STAFF, this_month)],
-    "api:monthly-reports-xlsx": [get(STAFF, this_month)],
+    "api:monthly-reports-export": [get(STAFF, this_month)],
     "api:terms-detail": [
         get(SIGNED_IN, family),
         patch(REVIEWER | ADMINISTRATOR, family, {"panel_required": True}),

@@ -18,7 +18,7 @@ EXPECTED = {
     "certificate-bundle": OWNED,
     "certificate-period": [get(SIGNED_IN)],
     "api:certificates-period": [
-        get(SIGNED_IN, data={"first": "2001-01-01", "last": "2001-01-31"}, status=409)
+        get(SIGNED_IN, data={"since": "2001-01-01", "until": "2001-01-31"}, status=409)
     ],
     "lookup": [get(ANYONE), get(ANYONE, data=lambda w: {"number": w.certificate.number})],
     "status": [get(ANYONE, code)],

@@ -96,5 +96,5 @@ def test_the_monthly_report_divides_at_midnight_in_taipei(lab):
         ("Standing of an approval", "Suspended", 1, 0),
     ]
     assert totals(2026, 1) == [("Standing of an approval", "Expired", 1, 0)]
-    workbook = lab.api(lab.auditor).get("/api/v1/monthly-reports/2021-02/xlsx/").content
+    workbook = lab.api(lab.auditor).get("/api/v1/monthly-reports/2021-02/export/").content
     assert openpyxl.load_workbook(io.BytesIO(workbook)).active.max_row == 4

@@ -67,7 +67,7 @@ def test_staff_notes_and_drafts_stay_on_their_own_side(lab):
 def test_mail_is_in_each_users_language_and_can_be_stopped(lab):
     represented(lab.maker, by=lab.rival)
     lab.browser(lab.maker).post("/language/", {"language": "zh-hant"})
-    lab.api(lab.reviewer).put("/api/v1/users/preferences/", {"wants_mail": False})
+    lab.api(lab.reviewer).put("/api/v1/users/me/preferences/", {"wants_mail": False})
     application = lab.decide(reviewing.reject, lab.accepted(), reason="no")
     tasks.sweep()
     last = {message.to[0]: message for message in mail.outbox}
@@ -130,8 +130,8 @@ def test_a_lot_is_announced_recalled_and_decided(lab, monkeypatch):
     lots.decide(lot)
     assert set(heard(lab.maker)) == {"Labels issued", "The lot was approved"}
     assert "Normal" in lab.browser(lab.auditor).get("/search/?kind=lot-histories").text
-    kinds = lab.api(lab.auditor).get("/api/v1/search/lots/records/", {"words": f"甲公司 {day}"}).json()
-    history = lab.api(lab.auditor).get("/api/v1/audit/history/", {"of": kinds["results"][0]["subject"]})
+    kinds = lab.api(lab.auditor).get("/api/v1/search/lots/records/", {"q": f"甲公司 {day}"}).json()
+    history = lab.api(lab.auditor).get("/api/v1/audit/history/", {"subject": kinds["results"][0]["subject"]})
     assert {"lot.entered", "certificate.issued"} < {entry["action"] for entry in history.json()["results"]}
 
 
@@ -201,7 +201,7 @@ def test_an_operator_hears_of_a_run_left_waiting_or_interrupted(lab, monkeypatch
     assert heard(lab.technician) == ["A run is waiting for you"]
     watching.note_progress(Run.objects.get(), protocol.JobStatus(state="interrupted", **job))
     assert (heard(lab.technician), heard(other)) == (["Run interrupted"], [])
-    assert lab.api(lab.auditor).get("/api/v1/search/runs/records/", {"words": "hv-5000"}).json()["count"] == 1
+    assert lab.api(lab.auditor).get("/api/v1/search/runs/records/", {"q": "hv-5000"}).json()["count"] == 1
 
 
 def test_a_dead_mail_server_loses_nothing_and_blocks_nothing(lab, settings, monkeypatch):

@@ -13,7 +13,7 @@ from tests.standards.examples import CONE
 
 
 def found(lab, user, words="", **period):
-    kinds = lab.api(user).get("/api/v1/search/kinds/", {"words": words, **period}).json()
+    kinds = lab.api(user).get("/api/v1/search/kinds/", {"q": words, **period}).json()
     return {each["kind"]: each["count"] for each in kinds if each["count"] and each["kind"] != "audit"}
 
 
@@ -51,7 +51,7 @@ def test_a_date_means_that_day_in_taipei(lab, monkeypatch):
     assert found(lab, lab.auditor, since="120/3/5") == {"applications": 2}
     assert found(lab, lab.auditor, "M1", until="120/3/4") == {"applications": 1}
     for path in ("/search/", "/audit/"):
-        assert "is not a date" in lab.browser(lab.auditor).get(path, {"since": "soon", "q": "\0"}).text
+        assert "is not a date" in lab.browser(lab.auditor).get(path, {"since": "soon"}).text
 
 
 def test_a_list_exports_what_it_shows_and_text_stays_text(lab, monkeypatch):
@@ -78,6 +78,6 @@ def test_a_whole_history_holds_every_part_and_nothing_else(lab):
     lab.submitted()
     rows = table(auditor.get("/audit/", {"of": subject, "export": ""}))[1:]
     assert [row[0] for row in rows] == list(range(last, first - 1, -1))
-    assert api.get("/api/v1/audit/history/", {"of": subject}).json()["count"] == len(rows)
+    assert api.get("/api/v1/audit/history/", {"subject": subject}).json()["count"] == len(rows)
     for nothing in ("x", "a.b:1", "approvals.application:x", f"approvals.application:{10**30}"):
         assert "Nothing was found" in auditor.get("/audit/", {"of": nothing}).text

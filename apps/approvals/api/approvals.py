@@ -16,6 +16,7 @@ from apps.approvals.services import applying, overseeing, standing
 from apps.certificates.models import Standing
 from apps.core.declared import json_schema
 from apps.core.rest import ReadRoutes, TextSerializer, validated
+from apps.core.rest_filters import Filters, IdFilter
 
 
 class ListedSerializer(serializers.Serializer[Any]):
@@ -104,11 +105,16 @@ REVOCATION = shape("Revocation", asked.REVOCATION, password=password())
 SAMPLE = shape("NewMarketSample", asked.SAMPLE, methods=serializers.ListField(child=serializers.CharField()))
 
 
+class ApprovalFilter(Filters):
+    product = IdFilter("application__product")
+    certificate = IdFilter()
+
+
 class ApprovalRoutes(ReadRoutes):
     """Each granted application, newest first. Only the latest of a product can be acted on."""
 
     queryset = Approval.objects.all().listed()
-    filterset_fields = ["application__product", "certificate"]
+    filterset_class = ApprovalFilter
 
     def get_serializer_class(self) -> type[GrantedSerializer]:
         return GrantedSerializer if self.action == "list" else GrantedDetailSerializer
@@ -141,7 +147,7 @@ class ApprovalRoutes(ReadRoutes):
     def revoke(self, request: Request, pk: str) -> Response:
         return self._decide(standing.revoke, REVOCATION)
 
-    @extend_schema(request=CorrectionSerializer)
+    @extend_schema(request=CorrectionSerializer, responses={201: GrantedDetailSerializer})
     @action(detail=True, methods=["post"])
     def correct(self, request: Request, pk: str) -> Response:
         """Supersede a wrong certificate. The answer is its successor."""

@@ -15,7 +15,7 @@ from apps.approvals.api.shapes import shape
 from apps.approvals.models import LabTerms, MarketSample, PanelDecision
 from apps.approvals.services import overseeing
 from apps.core.downloads import spreadsheet
-from apps.core.rest import FILE, ReadRoutes, validated
+from apps.core.rest import WORKBOOK, ReadRoutes, validated
 from apps.core.roles import STAFF, require
 from apps.products.api import ProductSerializer
 from apps.testruns.selectors import Sheet
@@ -96,8 +96,8 @@ class SampleRoutes(ReadRoutes):
         return self._act(overseeing.send_back, SampleReasonSerializer)
 
     @extend_schema(request=SampleReasonSerializer)
-    @action(detail=True, methods=["post"])
-    def corrected(self, request: Request, pk: str) -> Response:
+    @action(detail=True, methods=["post"], url_path="confirm-correction")
+    def confirm_correction(self, request: Request, pk: str) -> Response:
         return self._act(overseeing.confirm_correction, SampleReasonSerializer)
 
 
@@ -141,9 +141,10 @@ class MonthRoutes(viewsets.ViewSet):
     def retrieve(self, request: Request, month: str) -> Response:
         return Response(MonthSerializer(self._month(month)).data)
 
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=WORKBOOK)
     @action(detail=True)
-    def xlsx(self, request: Request, month: str) -> HttpResponse:
+    def export(self, request: Request, month: str) -> HttpResponse:
+        """As an Excel workbook."""
         return spreadsheet(self._month(month).workbook(), f"monthly-report-{month}.xlsx")
 
 

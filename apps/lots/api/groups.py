@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from apps.core.rest import FILE, ReadRoutes, TextSerializer, validated
+from apps.core.rest import WORKBOOK, ReadRoutes, TextSerializer, validated
 from apps.core.roles import Role, require
 from apps.lots import drift, types
 from apps.lots.api.lots import LotFileSerializer
@@ -89,7 +89,7 @@ class GroupRoutes(ReadRoutes):
             ImportedSerializer({"standing": standing.model_dump(mode="json"), "skipped": skipped}).data
         )
 
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=WORKBOOK)
     @action(detail=False)
     def template(self, request: Request) -> HttpResponse:
         """The workbook to list past lots in."""

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.http import FileResponse, Http404
+from django.utils import translation
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -77,11 +78,13 @@ class RemarkSerializer(serializers.ModelSerializer[Remark]):
 
 
 class LotSerializer(serializers.ModelSerializer[Lot]):
+    advance_labels = serializers.BooleanField(source="wants_advance_labels")
+
     class Meta:
         model = Lot
         fields = [
             *("id", "number", "state", "attempt", "company", "group", "name", "size", "carton_size"),
-            *("place", "test_on", "wants_advance_labels", "applied_at", "certificate", "revision"),
+            *("place", "test_on", "advance_labels", "applied_at", "certificate", "revision"),
         ]
 
 
@@ -105,6 +108,7 @@ class _Application(serializers.Serializer[Any]):
     papers = serializers.ListField(child=PapersField(), max_length=50)
 
 
+@translation.override("en")
 def _application_schema() -> dict[str, Any]:
     schema, line = json_schema(applying.FIELDS), json_schema(applying.LINE_FIELDS)
     line["properties"]["product"] = {"type": "integer", "description": "From `/lot-types/`."}
