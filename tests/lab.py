@@ -22,6 +22,7 @@ from apps.equipment import services as equipment
 from apps.standards.method import Source
 from apps.testruns.selectors import Sheet
 from apps.testruns.services import conducting, orders, worksheets
+from tests import signing_in
 from tests.people import PASSWORD
 from tests.standards.examples import CONE, passing_readings
 
@@ -75,9 +76,12 @@ class Lab:
         )
 
     def staff(self, name, *roles):
-        return accounts.add_staff(
+        user = accounts.add_staff(
             actor=None, email=f"{name}@example.org", name=name, password=PASSWORD, roles=roles
         )
+        if user.needs_second_factor:
+            signing_in.enrol(user)
+        return user
 
     def company(self, name, details):
         return applicants.register(email=f"{name}@example.org", name=name, password=PASSWORD, **details)

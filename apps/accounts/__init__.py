@@ -1,1 +1,1 @@
-"""Users, their roles, and API tokens."""
+"""Users and their roles, how they sign in, and their API tokens."""

@@ -2,20 +2,45 @@ from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.core import context as current
+from django.conf import settings
+from django.contrib import messages
 from django.contrib.sites.requests import RequestSite
+from django.core.exceptions import ValidationError
+from django.shortcuts import redirect
+from django.utils import timezone
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
-from apps.accounts import services
-from apps.accounts.models import User
+from apps.accounts import demo, lockout, services
+from apps.accounts.models import Step, User
 from apps.core import mail
+
+SIGNED_IN_AT = "signed_in_at"
 
 
 class AccountAdapter(DefaultAccountAdapter):
+    def authenticate(self, request: Any, **credentials: str) -> User | None:
+        if settings.PRODUCTION and credentials["password"] == demo.PASSWORD:
+            raise ValidationError(_("The demo's accounts and password do not work on this site."))
+        user: User | None = super().authenticate(request, **credentials)
+        return user if lockout.attempt(credentials["email"], Step.PASSWORD, lambda: bool(user)) else None
+
+    def pre_login(self, request: Any, user: User, **details: Any) -> Any:
+        """Every way in passes here, and then through the stages."""
+        if user.is_barred:
+            messages.error(request, _("The demo's accounts and password do not work on this site."))
+            return redirect("account_login")
+        return super().pre_login(request, user, **details)
+
+    def get_login_stages(self) -> list[str]:
+        return ["apps.accounts.stages.SecondFactorStage"]
+
     def set_password(self, user: User, password: str) -> None:
         services.set_own_password(user=user, password=password)
 
     def login(self, request: Any, user: User) -> None:
         super().login(request, user)
+        request.session[SIGNED_IN_AT] = timezone.now().timestamp()
         if not user.language:
             services.set_preferences(actor=user, language=get_language())
 

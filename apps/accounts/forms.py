@@ -1,10 +1,15 @@
 from typing import Any
 
+from allauth.account import forms as allauth
 from django import forms
 from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from apps.accounts import services
 from apps.accounts.models import User
+from apps.accounts.scopes import Scope
 from apps.core.roles import Role
 
 STAFF_ROLES = [(role.value, role.label) for role in Role if role != Role.MANUFACTURER]
@@ -45,6 +50,40 @@ class UserForm(forms.Form):
 
 class TokenForm(forms.Form):
     name = forms.CharField(label=_("What it is for"), max_length=100)
+    scopes = forms.MultipleChoiceField(
+        label=_("What it may do"),
+        choices=[(scope.value, format_lazy("{} ({})", scope.label, scope.value)) for scope in Scope],
+        initial=[Scope.READ],
+        widget=forms.CheckboxSelectMultiple,
+    )
+    days = forms.IntegerField(
+        label=_("Days until it expires"), initial=90, min_value=1, max_value=services.LONGEST_TOKEN_DAYS
+    )
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        label=_("Code from the app"),
+        max_length=40,
+        widget=forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"}),
+    )
+
+
+class SignInForm(allauth.LoginForm):
+    @property
+    def provider(self) -> str:
+        """What the single sign-on button calls the provider, if there is one."""
+        return str(settings.OIDC_NAME or _("single sign-on")) if settings.OIDC_ISSUER else ""
+
+
+class ChangePasswordForm(allauth.ChangePasswordForm):
+    def clean_oldpassword(self) -> str:
+        given: str = self.cleaned_data["oldpassword"]
+        try:
+            services.confirm_identity(self.user, given)
+        except ValidationError as error:
+            raise ValidationError(error.messages) from None
+        return given
 
 
 class PreferencesForm(forms.Form):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from apps.accounts import demo
 from apps.accounts import services as accounts
 from apps.accounts.models import User
 from apps.applicants import services as applicants
@@ -10,7 +11,7 @@ from apps.core.roles import Role
 from apps.equipment import services as equipment
 from apps.equipment.models import Agent
 
-PASSWORD = "tocsin-demo"
+PASSWORD = demo.PASSWORD
 LOGINS = {role.value: f"{role.value}@example.org" for role in Role}
 _BENCH = "模擬測試台 Simulated bench"
 

@@ -21,6 +21,7 @@ def furnish(world):
 
 
 NEW = {"email": "new@example.org", "name": "New", "password": PASSWORD, "roles": ["auditor"]}
+CONFIRMED = {"password": PASSWORD}
 CHANGED = {"name": "Changed", "is_active": True, "roles": ["auditor"]}
 
 EXPECTED = {
@@ -33,10 +34,20 @@ EXPECTED = {
     "account_reset_password_done": [get(ANYONE)],
     "account_reset_password_from_key": [get(ANYONE, lambda w: ["1", "wrong"])],
     "account_reset_password_from_key_done": [get(ANYONE)],
-    "account": form(SIGNED_IN, data={"name": "A script"}),
+    "second-factor": form(ANYONE, status=302),
+    "sso": [get(ANYONE, status=404)],  # no provider is set
+    "openid_connect_callback": [get(ANYONE, status=404)],
+    "account": [get(SIGNED_IN)],
+    "second-factor-enrol": form(SIGNED_IN),
+    "second-factor-codes": form(SIGNED_IN, data=CONFIRMED),
+    "second-factor-remove": form(SIGNED_IN, data=CONFIRMED, status=302),
+    "token-add": form(SIGNED_IN, data={"name": "A script", "scopes": "read", "days": 1} | CONFIRMED),
+    "user-unlock": [post(ADMINISTRATOR, "auditor")],
+    "user-unlink": [post(ADMINISTRATOR, "auditor")],
+    "user-reset": form(ADMINISTRATOR, "auditor", CONFIRMED, status=302),
     "preferences": form(SIGNED_IN, data={"language": "en"}, status=302),
     "api:users-preferences": [put(SIGNED_IN, data={"language": "en"})],
-    "token-revoke": [post(MAKER, "token")],
+    "token-revoke": [post(MAKER | ADMINISTRATOR, "token")],
     "users": [get(ADMINISTRATOR)],
     "user-add": form(ADMINISTRATOR, data=NEW, status=302),
     "user-change": form(ADMINISTRATOR, "auditor", CHANGED, status=302),
