@@ -11,7 +11,10 @@ from apps.text import InputError
 
 # Each module has `register(app)`. They import their heavy libraries inside the commands,
 # so that no command waits for another's.
-COMMANDS = ("serve", "run", "backup", "doctor", "inspection", "evaluate", "verify", "keys", "sampling")
+COMMANDS = (
+    *("serve", "run", "recover", "backup", "doctor", "keys"),
+    *("inspection", "evaluate", "verify", "sampling"),
+)
 UNUSABLE_INPUT = 2
 
 

@@ -7,65 +7,96 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0001_initial'),
+        ("accounts", "0001_initial"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='token',
-            name='expires_at',
+            model_name="token",
+            name="expires_at",
             field=models.DateTimeField(default=django.utils.timezone.now),
         ),
         migrations.AddField(
-            model_name='token',
-            name='last_used_at',
+            model_name="token",
+            name="last_used_at",
             field=models.DateTimeField(null=True),
         ),
         migrations.AddField(
-            model_name='token',
-            name='scopes',
+            model_name="token",
+            name="scopes",
             field=models.JSONField(default=list),
         ),
         migrations.AddField(
-            model_name='user',
-            name='is_demo',
+            model_name="user",
+            name="is_demo",
             field=models.BooleanField(db_default=False, default=False),
         ),
         migrations.AddField(
-            model_name='user',
-            name='second_factor_since',
+            model_name="user",
+            name="second_factor_since",
             field=models.DateTimeField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='user',
-            name='session_generation',
+            model_name="user",
+            name="session_generation",
             field=models.PositiveIntegerField(db_default=0, default=0),
         ),
         migrations.CreateModel(
-            name='Lockout',
+            name="Lockout",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.CharField(max_length=64)),
-                ('step', models.CharField(choices=[('password', 'Password'), ('code', 'Code'), ('confirmation', 'Confirmation')], max_length=20)),
-                ('failures', models.PositiveIntegerField(default=0)),
-                ('lapses_at', models.DateTimeField(db_index=True)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=64)),
+                (
+                    "step",
+                    models.CharField(
+                        choices=[
+                            ("password", "Password"),
+                            ("code", "Code"),
+                            ("confirmation", "Confirmation"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("failures", models.PositiveIntegerField(default=0)),
+                ("lapses_at", models.DateTimeField(db_index=True)),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('key', 'step'), name='one_count_for_each_step')],
+                "constraints": [
+                    models.UniqueConstraint(fields=("key", "step"), name="one_count_for_each_step")
+                ],
             },
         ),
         migrations.CreateModel(
-            name='Identity',
+            name="Identity",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('issuer', models.CharField(max_length=500)),
-                ('subject', models.CharField(max_length=255)),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='identities', to=settings.AUTH_USER_MODEL)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("issuer", models.CharField(max_length=500)),
+                ("subject", models.CharField(max_length=255)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="identities",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('issuer', 'subject'), name='one_user_for_each_identity'), models.UniqueConstraint(fields=('issuer', 'user'), name='one_identity_at_each_issuer')],
+                "constraints": [
+                    models.UniqueConstraint(fields=("issuer", "subject"), name="one_user_for_each_identity"),
+                    models.UniqueConstraint(fields=("issuer", "user"), name="one_identity_at_each_issuer"),
+                ],
             },
         ),
     ]
