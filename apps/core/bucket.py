@@ -80,7 +80,7 @@ class WriteOnceBucket(WriteOnce, S3Storage):
         with suppress(FileExistsError), self._asking():
             self._client.put_object(
                 **self._object(name),
-                Body=content,
+                Body=File(content, name),  # one without a name is false, and boto would send nothing
                 ContentMD5=base64.b64encode(md5.digest()).decode(),
                 IfNoneMatch="*",
             )

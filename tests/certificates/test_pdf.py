@@ -1,4 +1,5 @@
 import re
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 
@@ -147,6 +148,17 @@ def test_the_renderer_reads_no_file(tmp_path):
     page = f'<link rel="stylesheet" href="{(tmp_path / "style.css").as_uri()}">'
     with pytest.raises(FatalURLFetchingError):
         HTML(string=page, url_fetcher=Fetcher()).render()
+
+
+def test_the_renderer_opens_no_connection():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.setblocking(False)
+        with pytest.raises(FatalURLFetchingError):
+            HTML(
+                string=f'<img src="http://127.0.0.1:{server.getsockname()[1]}/">', url_fetcher=Fetcher()
+            ).render()
+        with pytest.raises(BlockingIOError):
+            server.accept()
 
 
 def test_threads_each_get_their_own_document():

@@ -15,6 +15,7 @@ from apps.certificates.keys import Keys, rotate
 from apps.certificates.signing import sign, sign_detached
 from apps.certificates.trust import finish
 from apps.text import InputError
+from tests.certificates.authorities import tool
 from tests.certificates.documents import LAB, blank_pdf, certificate, failures, lab_keys, signed
 
 LONG_AGO = datetime(2015, 6, 1, tzinfo=UTC)
@@ -31,10 +32,6 @@ def old_folder(tmp_path_factory):
 def folder(old_folder, tmp_path):
     """Keys whose signing certificate expired in 2018."""
     return shutil.copytree(old_folder, tmp_path / "keys")
-
-
-def tool(name):
-    return shutil.which(name) or pytest.skip(f"{name} is not installed")
 
 
 def test_racing_callers_all_get_the_same_private_keys(tmp_path):
