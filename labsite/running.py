@@ -1,5 +1,6 @@
 """The site, a worker and the scheduler, each run in this process until it is told to stop."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -41,6 +42,7 @@ def application() -> Any:
 
     metrics.share()
     get_resolver().reverse_dict  # noqa: B018 (imports every view now, and not during the first request)
+    gc.freeze()  # or a full collection would walk all that is loaded, in the middle of some request
     return asgi.application
 
 

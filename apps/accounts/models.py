@@ -36,10 +36,11 @@ class User(AbstractBaseUser):
     is_administrator = models.BooleanField(default=False)
     language = models.CharField(max_length=10, blank=True, choices=settings.LANGUAGES)  # of their e-mail
     wants_mail = models.BooleanField(default=True)  # as well as notices in the site
-    is_demo = models.BooleanField(default=False, db_default=False)  # made by a demo
+    is_demo = models.BooleanField(default=False)  # made by a demo
     second_factor_since = models.DateTimeField(null=True, blank=True)  # a change of phone keeps it
-    session_generation = models.PositiveIntegerField(default=0, db_default=0)  # raised to end all sessions
+    session_generation = models.PositiveIntegerField(default=0)  # raised to end all sessions
 
+    few = True  # so a search reads them all
     objects = UserManager()
 
     USERNAME_FIELD = "email"
@@ -118,9 +119,9 @@ class Token(models.Model):
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     name = models.CharField(_("What it is for"), max_length=100)
     sha256 = models.CharField(max_length=64, unique=True)
-    scopes = models.JSONField(default=list)
+    scopes = models.JSONField()
     created_at = models.DateTimeField(auto_now_add=True)
-    expires_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
     last_used_at = models.DateTimeField(null=True)  # to the minute
     revoked_at = models.DateTimeField(null=True)
 

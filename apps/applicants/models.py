@@ -1,7 +1,8 @@
 import re
+from functools import cache
 
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import connection, models
 from django.db.models import Exists, F, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
@@ -37,10 +38,16 @@ class Companies(models.QuerySet["Company"]):
 
         A mandate is not passed on: an agent's agent has no part in it.
         """
-        own = Company.members.through.objects.filter(user=user)
-        factories = Mandate.objects.standing().filter(agent__members=user).values("factory")
-        found = self.filter(Q(pk__in=own.values("company")) | Q(pk__in=factories))
-        return found.order_by(Exists(own.filter(company=OuterRef("pk"))).desc(), "name_zh", "id")
+        own = Company.members.through.objects.filter(user=user, company=OuterRef("pk"))
+        return self.filter(pk__in=Company.ids_for(user)).order_by(Exists(own).desc(), "name_zh", "id")
+
+
+@cache
+def _acted_for() -> str:
+    """Compiled once, since a manufacturer's every list asks it."""
+    own = Company.members.through.objects.filter(user=0).values("company")
+    factories = Mandate.objects.standing().filter(agent__members=0).order_by().values("factory")
+    return own.union(factories, all=True).query.sql_with_params()[0]
 
 
 class Company(Named):
@@ -56,6 +63,7 @@ class Company(Named):
     phone = models.CharField(_("Telephone"), max_length=40, blank=True)
     members = models.ManyToManyField(User, related_name="companies")
 
+    few = True  # so a search reads them all
     objects = Companies.as_manager()
 
     class Meta:
@@ -63,6 +71,13 @@ class Company(Named):
 
     def get_absolute_url(self) -> str:
         return reverse("company", args=[self.pk])
+
+    @staticmethod
+    def ids_for(user: User) -> list[int]:
+        """`Company.objects.of`, for filters. With a subquery, PostgreSQL plans for an average company."""
+        with connection.cursor() as cursor:
+            cursor.execute(_acted_for(), [user.pk, user.pk])
+            return [pk for (pk,) in cursor.fetchall()]
 
     @property
     def people(self) -> models.QuerySet[User]:

@@ -17,7 +17,7 @@ from apps.applicants.models import Company, Invitation, Mandate
 from apps.applicants.search import COMPANIES
 from apps.core import audit
 from apps.core.forms import refusals_into
-from apps.core.pages import form_page, page_of, reporting, sent
+from apps.core.pages import form_page, page_of, reporting, search_in, sent
 from apps.core.roles import STAFF, Role, require
 
 
@@ -55,7 +55,7 @@ def _page(request: Request, company: Company, **shown: Any) -> HttpResponse:
 
 def company_list(request: Request) -> HttpResponse:
     require(request.user, Role.MANUFACTURER, *STAFF)
-    page = page_of(request, COMPANIES.find(request.user, request.GET.get("q", "")))
+    page = page_of(request, COMPANIES.find(request.user, search_in(request, request.GET.get("q", ""))))
     if request.user.has(Role.MANUFACTURER) and len(page) == 1 and not request.GET:
         return redirect(page[0])
     return render(request, "applicants/companies.html", {"page": page})

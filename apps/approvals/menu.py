@@ -57,8 +57,8 @@ def _row(approval: Approval, what: str, url: str, due_on: date | None) -> QueueR
 
 
 def _of_holder(user: User) -> list[QueueRow]:
-    held = Approval.objects.visible_to(user).in_force().listed()
-    return [_row(each, one.what, one.url, one.due_on) for each in held for one in wanted.of_holder(each)]
+    found = wanted.of_holders(Approval.objects.visible_to(user))
+    return [_row(each, one.what, one.url, one.due_on) for each, one in found]
 
 
 def _to_follow_up() -> list[QueueRow]:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import User
 from apps.applicants.models import Company
 from apps.certificates import content
-from apps.certificates.models import Certificate, Standing
+from apps.certificates.models import Certificate, Standing, stands_at
 from apps.core.models import WriteOnce
 from apps.core.roles import STAFF
 from apps.products.models import Document, Product, Specification
@@ -72,7 +72,7 @@ class Applications(models.QuerySet["Application"]):
         """A draft is the company's own until it is first submitted."""
         if user.has(*STAFF):
             return self.exclude(number=None)
-        return self.filter(product__company__in=Company.objects.of(user))
+        return self.filter(product__company__in=Company.ids_for(user))
 
 
 class Application(models.Model):
@@ -220,7 +220,8 @@ class Entry(Stored):
 
 class Approvals(models.QuerySet["Approval"]):
     def visible_to(self, user: User) -> "Approvals":
-        return self.filter(application__in=Application.objects.visible_to(user))
+        own = Q(application__product__company__in=Company.ids_for(user))
+        return self if user.has(*STAFF) else self.filter(own)
 
     def of(self, product: Product) -> "Approval | None":
         """The latest, which has superseded all the others."""
@@ -228,10 +229,10 @@ class Approvals(models.QuerySet["Approval"]):
 
     def of_types(self) -> "Approvals":
         """Without the test reports."""
-        return self.filter(certificate__kind="type-approval")
+        return self.filter(valid_until__isnull=False)
 
     def standing(self, *standings: Standing) -> "Approvals":
-        return self.of_types().filter(certificate__in=Certificate.objects.standing(*standings))
+        return self.of_types().filter(stands_at(standings, "certificate"))
 
     def in_force(self) -> "Approvals":
         return self.standing(Standing.VALID, Standing.SUSPENDED)
@@ -249,7 +250,11 @@ class Approval(WriteOnce):
     certificate = models.OneToOneField(Certificate, models.PROTECT, related_name="+")
     approved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     confirmed = models.JSONField()  # the reviewer's answers to `Family.review`
-    entry_json = models.JSONField(default=dict)
+    # Copies of what the certificate states, for lists.
+    entry_json = models.JSONField()
+    words = models.TextField()  # that the register finds it by
+    issued_on = models.DateField(db_index=True)
+    valid_until = models.DateField(null=True, db_index=True)  # a test report has none
 
     objects = Approvals.as_manager()
 
@@ -278,8 +283,8 @@ class Approval(WriteOnce):
     @property
     def last_day(self) -> date:
         """Of a type approval. A test report has none."""
-        assert self.certificate.valid_until is not None
-        return self.certificate.valid_until
+        assert self.valid_until is not None
+        return self.valid_until
 
     @property
     def extension_window(self) -> tuple[date, date]:

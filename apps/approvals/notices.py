@@ -3,7 +3,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import F, OuterRef, Subquery
+from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -151,7 +151,7 @@ def extensions() -> Iterator[tuple[str, News]]:
     """When the time to apply begins, and again before it ends, unless the holder has applied."""
     today = timezone.localdate()
     applied = Application.objects.filter(kind=Kind.EXTENSION, state__in=PENDING).values("product")
-    running_out = Approval.objects.in_force().filter(certificate__valid_until__lte=today + _EARLIEST_WINDOW)
+    running_out = Approval.objects.in_force().filter(valid_until__lte=today + _EARLIEST_WINDOW)
     for approval in running_out.exclude(application__product__in=applied).listed():
         first, last = approval.extension_window
         if first <= today <= last:
@@ -163,7 +163,7 @@ def extensions() -> Iterator[tuple[str, News]]:
 @reminder
 def expiries() -> Iterator[tuple[str, News]]:
     standings = (Standing.VALID, Standing.SUSPENDED, Standing.EXPIRED)
-    rows = Approval.objects.standing(*standings).annotate(until=F("certificate__valid_until"))
-    for approval, mark, late in nearing(rows, "until", 7):
+    rows = Approval.objects.standing(*standings)
+    for approval, mark, late in nearing(rows, "valid_until", 7):
         text = _("The approval expired after %(day)s") if late else _("The approval expires after %(day)s")
         yield mark, _to_holder(approval, text, day=approval.last_day)

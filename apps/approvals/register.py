@@ -8,21 +8,11 @@ from apps.core.pages import matching
 
 # Articles 30 and 31 want revocations published too. A superseded certificate is listed by its successor.
 STANDINGS = [Standing.VALID, Standing.SUSPENDED, Standing.REVOKED, Standing.EXPIRED]
-_SEARCHED = ["certificate__number"] + [
-    f"entry_json__{path}"
-    for path in (
-        "holder__name__zh",
-        "holder__name__en",
-        "product__brand",
-        "product__type_name",
-        "product__model",
-    )
-]
 
 
 def search(rows: Approvals, words: str, family_key: str, standings: Sequence[Standing]) -> Approvals:
     """By what the certificate states, and never by what a holder has typed since."""
-    found = rows.standing(*standings).filter(matching(words, *_SEARCHED)).listed()
+    found = rows.standing(*standings).filter(matching(words, "words")).listed()
     return (
         found.filter(application__product__family_key=family_key.replace("\0", "")) if family_key else found
     )

@@ -10,12 +10,15 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from apps.approvals.models import Application, Approval, MarketSample, State
 from apps.certificates.models import Standing, StandingChange
+from apps.core.finding import within
 from apps.core.parts import modules
 from apps.formats.writing import write_xlsx
 from apps.products.models import Product
@@ -36,7 +39,7 @@ class Line:
     matter: str
     outcome: str
     number: str
-    url: str
+    url: StrOrPromise
     detail: str = ""
     units: int | None = None  # approved in a lot
 
@@ -47,7 +50,7 @@ class Line:
 
 def _applications(first: date, last: date) -> Iterator[Line]:
     decided = Application.objects.filter(
-        decided_at__date__range=(first, last), product__family_key__in=APPROVING
+        within(["decided_at"], first, last), product__family_key__in=APPROVING
     ).exclude(number=None)
     for each in decided.select_related("product__company", "approval__certificate"):
         approval = getattr(each, "approval", None)
@@ -81,7 +84,8 @@ def _standings(first: date, last: date) -> Iterator[Line]:
         )
     # An approval is valid through its last day, so it expires on the next, even if extended later.
     eves = first - terms.DAY, min(last, timezone.localdate()) - terms.DAY
-    for approval in approvals.filter(certificate__valid_until__range=eves).select_related("certificate"):
+    ending = approvals.filter(valid_until__range=eves).prefetch_related("certificate__changes")
+    for approval in ending.select_related("certificate__product__company"):
         certificate, ended = approval.certificate, approval.certificate.last_change
         if ended and ended.is_final and timezone.localdate(ended.at) <= approval.last_day:
             continue
@@ -90,7 +94,8 @@ def _standings(first: date, last: date) -> Iterator[Line]:
 
 
 def _samples(first: date, last: date) -> Iterator[Line]:
-    for sample in MarketSample.objects.filter(concluded_on__range=(first, last)):
+    concluded = MarketSample.objects.filter(concluded_on__range=(first, last))
+    for sample in concluded.select_related("approval__application__product__company"):
         assert sample.concluded_on is not None
         outcome = _("Conforms") if sample.conforms else _("Does not conform")
         url = sample.get_absolute_url()
@@ -123,10 +128,11 @@ class Month:
         numbers: dict[tuple[str, str, str], set[str]] = {}
         units: Counter[tuple[str, str, str]] = Counter()
         for line in self.lines:
-            key = line.category, line.matter, line.outcome
+            key = line.product.family_key, line.matter, line.outcome
             numbers.setdefault(key, set()).add(line.number)  # a lot of several models is one case
             units[key] += line.units or 0
-        return [Total(*key, len(numbers[key]), units[key]) for key in sorted(numbers)]
+        titles = {key: family.title.pick(get_language()) for key, family in FAMILIES.items()}
+        return [Total(titles[key[0]], *key[1:], len(numbers[key]), units[key]) for key in sorted(numbers)]
 
     def workbook(self) -> bytes:
         headings = [_("Date"), _("Product"), _("Matter"), _("Outcome"), _("Number"), _("Company")]
@@ -152,20 +158,22 @@ class Duty:
     """Article 29-1: each year, at least one of the types of each family that had lots in that year."""
 
     family: Family[Any]
-    types: list[Product]
+    types: QuerySet[Product]
     taken: int  # of those types
     due_on: date
 
     @property
     def open(self) -> bool:
-        return bool(self.types) and not self.taken
+        return not self.taken and self.types.exists()
 
 
 def duties(year: int) -> list[Duty]:
-    ids = {pk for module in modules("ministry") for pk in module.products_with_lots(year)}
+    had_lots = Q(*(module.had_lots(year) for module in modules("ministry")), _connector=Q.OR)
+    sampled = MarketSample.objects.filter(taken_on__year=year)
+    samples = Counter(sampled.values_list("approval__application__product", flat=True))
     found = []
     for key, family in APPROVING.items():
-        types = Product.objects.filter(pk__in=ids, family_key=key).select_related("company").order_by("id")
-        taken = MarketSample.objects.filter(taken_on__year=year, approval__application__product__in=types)
-        found.append(Duty(family, list(types), taken.count(), date(year, 12, 31)))
+        types = Product.objects.filter(had_lots, family_key=key).select_related("company").order_by("-id")
+        taken = sum(samples[pk] for pk in types.filter(pk__in=list(samples)).values_list("pk", flat=True))
+        found.append(Duty(family, types, taken, date(year, 12, 31)))
     return found

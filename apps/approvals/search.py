@@ -1,6 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from apps.approvals.models import Application, Approval, Comment, MarketSample, PanelDecision
+from apps.core.roles import STAFF
 from apps.core.searching import Index
 from apps.products.search import of_product
 from apps.testruns.models import Order
@@ -58,8 +59,8 @@ APPROVALS = Index(
     key="approvals",
     title=_("Approvals"),
     rows=Approval.objects.of_types().prefetch_related("certificate__changes"),
-    words=["certificate__number", *of_product("application__product")],
-    dates=["certificate__issued_on", "certificate__valid_until"],
+    words=["words", "certificate__number", *of_product("application__product")],
+    dates=["issued_on", "valid_until"],
     columns={
         _("Number"): "certificate.number",
         _("Product"): lambda approval: f"{approval.entry.product.brand} {approval.entry.product.model}",
@@ -99,6 +100,7 @@ PANEL = Index(
     key="panel-decisions",
     title=_("The panel's decisions"),
     rows=PanelDecision.objects.all(),
+    roles=STAFF,
     words=["application__number", "members", "minutes"],
     dates=["met_on"],
     columns={

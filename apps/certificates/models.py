@@ -1,10 +1,10 @@
 import secrets
+from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 
 from django.db import models
-from django.db.models import Case, OuterRef, Subquery, Value, When
-from django.db.models.functions import Coalesce
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -35,20 +35,33 @@ def new_code() -> str:
     return secrets.token_hex(10)
 
 
+def stands_at(standings: Iterable[Standing], key: str = "pk") -> Q:
+    """For rows with a certificate's id in `key`, and its `valid_until`. Few have had any decision."""
+    later = StandingChange.objects.filter(certificate=OuterRef("certificate"), id__gt=OuterRef("id"))
+    latest = StandingChange.objects.filter(~Exists(later))
+
+    def decided(*among: Standing) -> Q:
+        return Q((f"{key}__in", latest.filter(standing__in=among).values("certificate")))
+
+    expired = Q(valid_until__lt=timezone.localdate())
+
+    def at(standing: Standing) -> Q:
+        if standing == Standing.VALID:
+            return ~expired & ~decided(Standing.SUSPENDED, *FINAL)
+        if standing == Standing.EXPIRED:
+            return expired & ~decided(*FINAL)
+        return decided(standing) if standing in FINAL else ~expired & decided(standing)
+
+    return Q(Q(pk__in=[]), *map(at, standings), _connector=Q.OR)
+
+
 class Certificates(models.QuerySet["Certificate"]):
     def visible_to(self, user: User) -> "Certificates":
-        return self if user.has(*STAFF) else self.filter(product__company__in=Company.objects.of(user))
+        return self if user.has(*STAFF) else self.filter(product__company__in=Company.ids_for(user))
 
     def standing(self, *standings: Standing) -> "Certificates":
         """`Certificate.standing` in the database. It leaves out the records that go with a certificate."""
-        changes = StandingChange.objects.filter(certificate=OuterRef("pk")).order_by("-id")
-        decided = Coalesce(Subquery(changes.values("standing")[:1]), Value(Standing.VALID))
-        today = Case(
-            When(decided__in=FINAL, then="decided"),
-            When(valid_until__lt=timezone.localdate(), then=Value(Standing.EXPIRED)),
-            default="decided",
-        )
-        return self.alias(decided=decided).alias(today=today).filter(goes_with=None, today__in=standings)
+        return self.filter(stands_at(standings), goes_with=None)
 
 
 class Certificate(WriteOnce):

@@ -17,7 +17,7 @@ from apps.core.dates import DateFormField
 from apps.core.downloads import FileType, download, served
 from apps.core.errors import RefusedError
 from apps.core.forms import refusals_into
-from apps.core.pages import matching, page_of
+from apps.core.pages import page_of, search_in
 from apps.text import InputError
 
 log = logging.getLogger(__name__)
@@ -47,11 +47,8 @@ def period_response(user: User, first: date, last: date) -> StreamingHttpRespons
 
 
 def certificate_list(request: Request) -> HttpResponse:
-    visible = Certificate.objects.visible_to(request.user)
-    found = visible.filter(goes_with=None)
-    if words := request.GET.get("q", "").strip():
-        by_record = visible.filter(matching(words, "number")).values("goes_with")
-        found = found.filter(matching(words, *SEARCHED)) | found.filter(pk__in=by_record)
+    found = Certificate.objects.visible_to(request.user).filter(goes_with=None)
+    found = search_in(request, request.GET.get("q", "")).among(found, [*SEARCHED, "records__number"])
     rows = found.select_related("product__company", "pdf").prefetch_related("records__pdf", "changes")
     return render(request, "certificates/list.html", {"page": page_of(request, rows)})
 

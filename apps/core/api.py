@@ -13,6 +13,7 @@ from rest_framework.views import APIView
 
 from apps.core import audit, notifying, numbering, searching, services
 from apps.core.dates import DateApiField
+from apps.core.finding import Search
 from apps.core.models import AuditEntry, Laboratory, Notice, NumberFormat, Year
 from apps.core.pages import exported
 from apps.core.rest import WORKBOOK, ReadRoutes, Routes, TextSerializer, routed, validated
@@ -198,7 +199,8 @@ class SearchRoutes(viewsets.GenericViewSet[Any]):
     def _found(self, kind: str) -> tuple[searching.Index, Any]:
         if (index := searching.indexes().get(kind)) is None:
             raise Http404
-        return index, index.find(self.request.user, **validated(QuerySerializer, self.request.query_params))
+        query = validated(QuerySerializer, self.request.query_params)
+        return index, index.find(self.request.user, Search(query.pop("words", "")), **query)
 
     @extend_schema(parameters=[QuerySerializer], responses=KindSerializer(many=True))
     @action(detail=False, pagination_class=None)

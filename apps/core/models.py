@@ -114,10 +114,10 @@ class AuditEntries(models.QuerySet["AuditEntry"]):
 class AuditEntry(WriteOnce):
     sequence = models.BigIntegerField(primary_key=True)
     at = models.DateTimeField()
-    actor = models.CharField(max_length=60, db_index=True)  # "accounts.user:7", or "system"
+    actor = models.CharField(max_length=60)  # "accounts.user:7", or "system"
     actor_name = models.CharField(max_length=300)
-    action = models.CharField(max_length=60, db_index=True)
-    subject = models.CharField(max_length=60, db_index=True)
+    action = models.CharField(max_length=60)
+    subject = models.CharField(max_length=60)
     subject_name = models.CharField(max_length=300)
     data_json = models.TextField()  # text, so that no database respells what was hashed
     previous_hash = models.CharField(max_length=64)
@@ -127,6 +127,11 @@ class AuditEntry(WriteOnce):
 
     class Meta:
         ordering = ["-sequence"]
+        # `db_index` would give each text a second index, for LIKE.
+        indexes = [
+            models.Index(fields=[name])
+            for name in ("at", "actor", "action", "subject", "subject_name", "hash")
+        ]
 
     def __str__(self) -> str:
         return f"{self.sequence} {self.action}"
@@ -187,7 +192,7 @@ class Notice(models.Model):
     class Meta:
         ordering = ["-at", "-id"]
         constraints = [models.UniqueConstraint(fields=["key", "user"], name="each_notice_once")]
-        indexes = [models.Index(fields=["user", "read_at"])]
+        indexes = [models.Index(fields=["user", "read_at"]), models.Index(fields=["user", "-at", "-id"])]
 
     def __str__(self) -> str:
         return self.headline

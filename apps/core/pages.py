@@ -18,12 +18,16 @@ from django_stubs_ext import StrOrPromise
 
 from apps.core.downloads import spreadsheet
 from apps.core.errors import NOT_DONE, message
+from apps.core.finding import Search
+from apps.core.finding import matching as matching
 from apps.core.forms import refusals_into
 from apps.core.roles import Role
 from apps.core.searching import Index, index_of
-from apps.core.searching import matching as matching
 
 QUEUE_LENGTH = 8
+COUNTED = 1000  # rows. Counting all of a long list would take longer than showing its first page
+
+Rows = QuerySet[Any] | list[Any]
 
 
 class ExportWanted(Exception):  # noqa: N818 (like Http404, it only ends the view)
@@ -31,12 +35,47 @@ class ExportWanted(Exception):  # noqa: N818 (like Http404, it only ends the vie
         self.index, self.rows = index, rows
 
 
-def page_of(request: HttpRequest, rows: QuerySet[Any], size: int = 30) -> Page[Any]:
+@dataclass(frozen=True)
+class Total:
+    """How many rows there are, or that there are more than `number`."""
+
+    number: int
+    more: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.number}{'+' * self.more}"
+
+    @classmethod
+    def of(cls, rows: Rows, most: int = COUNTED) -> "Total":
+        if isinstance(rows, list):
+            return cls(len(rows))
+        found = rows.order_by().values("pk")[: most + 1].count()
+        return cls(min(found, most), found > most)
+
+
+class _Pages(Paginator[Any]):
+    """Counts a little way beyond the page that is asked for."""
+
+    def __init__(self, rows: Rows, size: int, asked: str) -> None:
+        super().__init__(rows, size)
+        reached = size * int(asked) if asked.isdecimal() and len(asked) < 10 else 0
+        self.total = Total.of(rows, (reached // COUNTED + 1) * COUNTED)
+        self.count = self.total.number + size * self.total.more
+
+
+def search_in(request: Any, words: str) -> Search:
+    """Quick, until the user asks for more. The page then says if it has left anything out."""
+    request.search = Search(words, quick=request.GET.keys().isdisjoint(("thorough", "export")))
+    return request.search  # type: ignore[no-any-return]
+
+
+def page_of(request: HttpRequest, rows: Rows, size: int = 30) -> Page[Any]:
     """With `?export` the view ends here, and the user gets every row of this very list as a workbook."""
     wanted = "export" in request.GET and request.user.is_authenticated
-    if wanted and (index := index_of(getattr(rows, "model", None))):
+    if wanted and isinstance(rows, QuerySet) and (index := index_of(rows.model)):
         raise ExportWanted(index, rows)
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+    asked = request.GET.get("page", "")
+    return _Pages(rows, size, asked).get_page(asked)
 
 
 @contextmanager
@@ -111,6 +150,10 @@ class Queue:
 
     title: str
     rows: Sequence[QueueRow]
-    total: int
+    total: int | Total
     url: str
     empty: str
+
+    @property
+    def has_more(self) -> bool:
+        return getattr(self.total, "number", self.total) != len(self.rows)

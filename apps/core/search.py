@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core import audit
 from apps.core.models import AuditEntry
+from apps.core.roles import STAFF
 from apps.core.searching import Index
 
 TRAIL = Index(
@@ -10,6 +11,7 @@ TRAIL = Index(
     key="audit",
     title=_("Audit trail"),
     rows=AuditEntry.objects.all(),
+    roles=STAFF,
     words=["actor_name", "subject_name", "action", "data_json", "hash"],
     dates=["at"],
     columns={

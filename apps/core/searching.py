@@ -1,8 +1,6 @@
 """What can be searched, exported and traced. Each app declares its own in `search.py`."""
 
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
@@ -17,32 +15,16 @@ from django_stubs_ext import StrOrPromise
 
 from apps.core import audit
 from apps.core.errors import RefusedError
-from apps.core.roles import Role
-from apps.formats import parse_date, write_xlsx
-from apps.text import InputError, Text
+from apps.core.finding import Search, within
+from apps.core.roles import STAFF, Role
+from apps.formats import write_xlsx
+from apps.text import Text
 
 MAX_EXPORTED_ROWS = 50_000
-_MAX_WORDS = 10
 _MAX_SUBJECTS = 20
 _INDEXES: list["Index"] = []
 
 Columns = Mapping[StrOrPromise, str | Callable[[Any], object]]  # by a path such as "product.company", or not
-
-
-def matching(words: str, *fields: str) -> Q:
-    """Each word is found in at least one of the fields, in full or half width, with 台 or 臺."""
-    condition = Q()
-    for word in words.replace("\0", "")[:500].split()[:_MAX_WORDS]:
-        narrow = unicodedata.normalize("NFKC", word)
-        spellings = {word, narrow, narrow.replace("台", "臺"), narrow.replace("臺", "台")}
-        condition &= Q(*((f"{name}__icontains", s) for name in fields for s in spellings), _connector=Q.OR)
-    return condition
-
-
-def _day(text: str) -> date | None:
-    with suppress(InputError):
-        return parse_date(text)
-    return None
 
 
 @dataclass(frozen=True)
@@ -54,10 +36,10 @@ class Index:
     title: StrOrPromise
     rows: Any  # a queryset that has `visible_to`
     words: Sequence[str]  # fields that whoever sees the record may read
-    dates: Sequence[str]  # a moment's name ends in "at", and a day's does not
+    dates: Sequence[str]
     columns: Columns
     exported: Columns = field(default_factory=dict)  # further columns, which only a workbook has room for
-    roles: Sequence[Role] = tuple(Role)  # who can open its pages
+    roles: Sequence[Role] = (Role.MANUFACTURER, *STAFF)  # who can open its pages
     related: Sequence[str] = ()  # what the columns follow
     url: Callable[[Any], str] = lambda record: record.get_absolute_url()
     # The records whose audit entries are part of this one's history.
@@ -67,24 +49,17 @@ class Index:
     def __post_init__(self) -> None:
         _INDEXES.append(self)
 
-    def _within(self, since: date, until: date) -> Q:
-        condition = Q(pk__in=[])
-        for path in self.dates:
-            timed = path == "at" or path.endswith("_at")
-            condition |= Q((f"{path}__date__range" if timed else f"{path}__range", (since, until)))
-        return condition
-
     def find(
-        self, user: Any, words: str = "", since: date | None = None, until: date | None = None
+        self, user: Any, search: Search, since: date | None = None, until: date | None = None, *narrower: Q
     ) -> models.QuerySet[Any]:
-        """A word that is a date also finds the records of that day, in Taipei."""
-        condition = self._within(since or date.min, until or date.max) if since or until else Q()
-        for word in [words] if _day(words) else words.replace("\0", "").split()[:_MAX_WORDS]:
-            day = _day(word)
-            condition &= matching(word, *self.words) | (self._within(day, day) if day else Q())
-        found = self.rows.model._default_manager.filter(condition).values("pk")
-        visible = self.rows.visible_to(user) if user.has(*self.roles) else self.rows.none()
-        return self.joined(visible.filter(pk__in=found) if condition else visible)
+        rows = (self.rows.visible_to(user) if user.has(*self.roles) else self.rows.none()).filter(*narrower)
+        if since or until:
+            rows = rows.filter(within(self.dates, since, until))
+            if any("__" in path for path in self.dates):  # a join can repeat a row
+                rows = rows.distinct()
+            elif len(self.dates) == 1:  # or the database would walk back to the period from today
+                rows = rows.order_by(f"-{self.dates[0]}", "-pk")
+        return self.joined(search.among(rows, self.words, self.dates))
 
     def joined(self, rows: models.QuerySet[Any]) -> models.QuerySet[Any]:
         return rows.select_related(*self.related) if self.related else rows

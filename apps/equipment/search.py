@@ -1,5 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.roles import STAFF, Role
 from apps.core.searching import Index
 from apps.equipment.models import Instrument
 
@@ -8,6 +9,7 @@ INSTRUMENTS = Index(
     key="instruments",
     title=_("Instruments"),
     rows=Instrument.objects.all(),
+    roles=[*STAFF, Role.ADMINISTRATOR],
     words=["number", "name_zh", "name_en", "model", "serial", "calibrations__certificate"],
     dates=["calibrations__calibrated_on", "calibrations__due_on"],
     columns={

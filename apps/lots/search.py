@@ -13,7 +13,12 @@ LOTS = Index(
     rows=Lot.objects.all(),
     words=[
         *("number", "name", "place", "certificate__number", "lines__type_certificate__number"),
-        *("lines__first_serial", "lines__last_serial", *of_company("company")),
+        *(
+            "lines__first_serial",
+            "lines__last_serial",
+        ),
+        *(f"lines__specification__product__{name}" for name in ("brand", "type_name", "model")),
+        *of_company("company"),
     ],
     dates=["applied_at", "test_on"],
     columns={

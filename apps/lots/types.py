@@ -1,20 +1,23 @@
 """The type approvals that lots rest on."""
 
+from collections.abc import Iterator, Sequence
+
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import User
 from apps.applicants.models import Company
-from apps.approvals.models import Approval
+from apps.approvals.models import Approval, Approvals
 from apps.certificates.models import Standing
 from apps.core.errors import RefusedError
-from apps.lots.models import Lot
+from apps.lots.models import OPEN, Group, Lot, Member
 from apps.products.models import Product
 from apps.standards.families import FAMILIES
 from apps.standards.lots import rules_for
+from apps.standards.sampling.terms import Regime
 
 
-def _approvals() -> QuerySet[Approval]:
+def _approvals() -> Approvals:
     return Approval.objects.filter(
         application__product__family_key__in=[key for key in FAMILIES if rules_for(key)]
     )
@@ -29,6 +32,25 @@ def products_for(user: User) -> QuerySet[Product]:
     return approved_products().filter(company__in=Company.objects.visible_to(user))
 
 
+def approvals_for(user: User) -> Approvals:
+    return _approvals().visible_to(user)
+
+
+def choices(approvals: Sequence[Approval]) -> Iterator[tuple[Product, Regime, str]]:
+    """Each type with its severity and what keeps it from a new lot, for a list. Applying checks afresh."""
+    members = Member.objects.filter(product__in=[each.application.product_id for each in approvals])
+    groups = {member.product_id: member.group for member in members.select_related("group")}
+    busy = dict(Lot.objects.filter(group__in=groups.values(), state__in=OPEN).values_list("group", "number"))
+    for approval in approvals:
+        group = groups.get(approval.application.product_id) or Group()
+        obstacle = _invalidity(approval)
+        if not obstacle and group.pk in busy:
+            obstacle = _("The lot %(lot)s must be settled first.") % {"lot": busy[group.pk]}
+        if not obstacle and group.regime == Regime.SUSPENDED:
+            obstacle = _("Testing is suspended until the laboratory confirms the improvement.")
+        yield approval.application.product, group.regime, obstacle
+
+
 def approval_of(product: Product) -> Approval:
     found = _approvals().filter(application__product=product)
     return found.select_related("certificate", "application__specification").latest("id")
@@ -38,13 +60,20 @@ def is_valid(product: Product) -> bool:
     return approval_of(product).certificate.standing == Standing.VALID
 
 
+def _invalidity(approval: Approval) -> str:
+    if (standing := approval.certificate.standing) == Standing.VALID:
+        return ""
+    named = {
+        "number": approval.certificate,
+        "product": approval.application.product,
+        "standing": standing.label,
+    }
+    return _("The type approval %(number)s of %(product)s is not valid: %(standing)s.") % named
+
+
 def valid_approval(product: Product) -> Approval:
-    approval = approval_of(product)
-    if (standing := approval.certificate.standing) != Standing.VALID:
-        text = _("The type approval %(number)s of %(product)s is not valid: %(standing)s.")
-        raise RefusedError(
-            text % {"number": approval.certificate, "product": product, "standing": standing.label}
-        )
+    if why := _invalidity(approval := approval_of(product)):
+        raise RefusedError(why)
     return approval
 
 

@@ -26,6 +26,8 @@ class Product(models.Model):
     type_name = models.CharField(max_length=200, blank=True)
     model = models.CharField(max_length=200, blank=True)
 
+    few = True  # so a search reads them all
+
     def __str__(self) -> str:
         return f"{self.brand} {self.model}".strip()
 
@@ -43,7 +45,7 @@ class Documents(models.QuerySet["Document"]):
         """Staff see a document once it has been submitted."""
         if user.has(*STAFF):
             return self.filter(pk__in=Specification.documents.through.objects.values("document"))
-        return self.filter(product__company__in=Company.objects.of(user))
+        return self.filter(product__company__in=Company.ids_for(user))
 
 
 class Document(WriteOnce):

@@ -36,7 +36,7 @@ class Offer:
 
 def product_of(user: User, pk: int | str) -> Product:
     require(user, Role.MANUFACTURER)
-    return get_object_or_404(Product, pk=pk, company__in=Company.objects.of(user))
+    return get_object_or_404(Product, pk=pk, company__in=Company.ids_for(user))
 
 
 class Precheck:

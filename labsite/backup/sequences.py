@@ -53,8 +53,8 @@ def lagging(connection: BaseDatabaseWrapper) -> list[str]:
     with connection.cursor() as cursor:
         cursor.execute(_OF_POSTGRES)
         for table, column, sequence, _last in cursor.fetchall():
-            cursor.execute(
-                f"SELECT max({quoted(column)}) > coalesce(pg_sequence_last_value(%s::regclass), 0) "
+            cursor.execute(  # a table of one row gives it the id 1, without asking its sequence
+                f"SELECT max({quoted(column)}) > coalesce(pg_sequence_last_value(%s::regclass), 1) "
                 f"FROM {quoted(table)}",
                 [sequence],
             )

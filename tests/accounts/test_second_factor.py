@@ -33,7 +33,8 @@ def test_codes_are_those_of_rfc_6238_for_one_step_either_way(monkeypatch, moment
 
 
 def test_in_production_staff_are_nobody_until_they_have_set_up_an_app(lab, production):
-    assert give_password(browser := lab.browser(), "reviewer")["Location"] == CODE_PAGE
+    browser = lab.browser()
+    assert give_password(browser, "reviewer")["Location"] == CODE_PAGE
     assert who(browser) is None
     assert browser.get("/account/tokens/new/").status_code == 302
     secret = re.search(r'id="key">([^<]+)', browser.get(CODE_PAGE).text)[1]

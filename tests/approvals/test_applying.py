@@ -80,7 +80,7 @@ def test_a_documents_name_stays_text_in_the_header(lab):
     document = applying.attach(actor=lab.maker, application=application, kind="drawings", file=file)
     response = lab.browser(lab.maker).get(document.get_absolute_url())
     assert response["Content-Type"] == "application/octet-stream"
-    assert response["Content-Disposition"] == "attachment; filename*=utf-8''%E5%9C%96%20%221%22.html"
+    assert response["Content-Disposition"] == "attachment; filename*=utf-8''%E5%9C%96%20_1_.html"
 
 
 def test_an_agent_chooses_the_company_that_applies(lab):

@@ -1,7 +1,9 @@
 """The protocol as the site sees it."""
 
+import asyncio
 import hashlib
 
+import httpx
 import pytest
 
 from apps.text import Text
@@ -34,9 +36,12 @@ def refusal(response):
 def test_every_route_needs_the_token(bench):
     assert len(REQUESTS) == len(bench.application.routes)
     for method, path in REQUESTS:
-        for given in ("", "Bearer", "Bearer wrong", f"Basic {bench.token}", "Bearer 權杖".encode()):
+        for given in ("", "Bearer", "Bearer wrong", f"Basic {bench.token}"):
             response = bench.http.request(method, path, headers={"Authorization": given})
             assert refusal(response) == (401, "unauthorized")
+    client = httpx.AsyncClient(transport=httpx.ASGITransport(bench.application))  # WSGI carries only ASCII
+    wide = client.get("http://testserver/v1/bench", headers={"Authorization": "Bearer 權杖".encode()})
+    assert refusal(asyncio.run(wide)) == (401, "unauthorized")
 
 
 def test_an_unknown_job_or_route_is_a_problem(bench):

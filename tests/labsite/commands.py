@@ -20,13 +20,13 @@ def alive(group):
 
 
 @contextmanager
-def running(*arguments, last_line):
+def running(*arguments, last_line, program=(sys.executable, "-m", "labsite.cli"), cwd=ROOT, env=ENVIRONMENT):
     """Gives what the command printed on starting. On leaving, Ctrl-C must stop all that it started."""
-    command = [sys.executable, "-m", "labsite.cli", *map(str, arguments)]
+    command = [*program, *map(str, arguments)]
     process = subprocess.Popen(
         command,
-        cwd=ROOT,
-        env=ENVIRONMENT,
+        cwd=cwd,
+        env=env,
         text=True,
         start_new_session=True,
         stdout=subprocess.PIPE,

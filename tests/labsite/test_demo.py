@@ -11,6 +11,7 @@ import pytest
 from labsite import processes
 from tests.hardware_agent.bench import ROOT, until
 from tests.labsite.commands import ENVIRONMENT, running
+from tests.signing_in import sign_in
 
 
 @contextmanager
@@ -18,10 +19,7 @@ def signed_in(url, email, password):
     with httpx.Client(
         base_url=url, headers={"Accept-Language": "en"}, timeout=120, trust_env=False
     ) as browser:
-        browser.get("/account/sign-in/")
-        form = {"login": email, "password": password, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
-        assert browser.post("/account/sign-in/", data=form).status_code == 302
-        yield browser
+        yield sign_in(browser, email, password)
 
 
 def test_the_demo_has_a_login_for_each_role_and_work_at_every_stage(tmp_path):

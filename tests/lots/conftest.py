@@ -1,8 +1,10 @@
 from datetime import timedelta
 
 import pytest
+from django.db.models import F
 from django.utils import timezone
 
+from apps.accounts.models import Token
 from tests.lots.driver import Lots
 
 
@@ -22,4 +24,9 @@ def wait(monkeypatch):
     """`wait(days)` lets that many days pass."""
     now, passed = timezone.now, []
     monkeypatch.setattr(timezone, "now", lambda: now() + timedelta(days=sum(passed)))
-    return passed.append
+
+    def let_pass(days):
+        passed.append(days)
+        Token.objects.update(expires_at=F("expires_at") + timedelta(days=days))
+
+    return let_pass

@@ -5,6 +5,7 @@ import json
 import zipfile
 
 import pypdfium2
+import pytest
 
 from apps.certificates import services
 from apps.certificates.lot_checks import lot_faults
@@ -77,6 +78,7 @@ def changed(model, **values):
     return model.model_copy(update=values)
 
 
+@pytest.mark.postgres
 def test_verification_notices_each_kind_of_falsehood(lots, product):
     lot = lots.decided(product, 100, 1, general=[91])
     content = Certificate.objects.get(pk=lot["certificate"]).documents[1].content

@@ -42,3 +42,9 @@ def interpolated(value, variables):
         return _VARIABLE.sub(replace, text)
 
     return rewritten(value, rewrite)
+
+
+def postgres_tuning():
+    """The server's options, but for those that say where it listens."""
+    options = template()["services"]["postgres"]["command"][1:]
+    return [each for each in options if not re.match("--(listen|port|unix)", each)]

@@ -5,14 +5,8 @@ import json
 from websockets.sync.client import connect
 
 from tests.hardware_agent.bench import until
-from tests.lab import PASSWORD
 from tests.running import _SET_UP, Api, RunningSite
-
-
-def sign_in(client, email, password=PASSWORD):
-    client.get("/account/sign-in/")
-    form = {"login": email, "password": password, "csrfmiddlewaretoken": client.cookies["csrftoken"]}
-    assert client.post("/account/sign-in/", data=form).status_code == 302
+from tests.signing_in import sign_in
 
 
 class People(RunningSite):

@@ -36,6 +36,9 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("wants_mail", models.BooleanField(default=True)),
+                ("is_demo", models.BooleanField(default=False)),
+                ("second_factor_since", models.DateTimeField(blank=True, null=True)),
+                ("session_generation", models.PositiveIntegerField(default=0)),
             ],
             options={
                 "ordering": ["name", "id"],
@@ -62,6 +65,36 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Lockout",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=64)),
+                (
+                    "step",
+                    models.CharField(
+                        choices=[
+                            ("password", "Password"),
+                            ("code", "Code"),
+                            ("confirmation", "Confirmation"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("failures", models.PositiveIntegerField(default=0)),
+                ("lapses_at", models.DateTimeField(db_index=True)),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("key", "step"), name="one_count_for_each_step")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Token",
             fields=[
                 (
@@ -72,7 +105,10 @@ class Migration(migrations.Migration):
                 ),
                 ("name", models.CharField(max_length=100, verbose_name="What it is for")),
                 ("sha256", models.CharField(max_length=64, unique=True)),
+                ("scopes", models.JSONField()),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("expires_at", models.DateTimeField()),
+                ("last_used_at", models.DateTimeField(null=True)),
                 ("revoked_at", models.DateTimeField(null=True)),
                 (
                     "user",
@@ -85,6 +121,33 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Identity",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("issuer", models.CharField(max_length=500)),
+                ("subject", models.CharField(max_length=255)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="identities",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("issuer", "subject"), name="one_user_for_each_identity"),
+                    models.UniqueConstraint(fields=("issuer", "user"), name="one_identity_at_each_issuer"),
+                ],
             },
         ),
     ]

@@ -83,7 +83,7 @@ class GrantedDetailSerializer(GrantedSerializer):
 
     @extend_schema_field(WantedSerializer(many=True))
     def get_wanted(self, approval: Approval) -> Any:
-        return WantedSerializer(list(wanted.of_holder(approval)), many=True).data
+        return WantedSerializer(wanted.of_holder(approval), many=True).data
 
     @extend_schema_field(serializers.DictField(help_text="A JSON Schema."))
     def get_correction_schema(self, approval: Approval) -> dict[str, Any]:

@@ -124,7 +124,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("confirmed", models.JSONField()),
-                ("entry_json", models.JSONField(default=dict)),
+                ("entry_json", models.JSONField()),
+                ("words", models.TextField()),
+                ("issued_on", models.DateField(db_index=True)),
+                ("valid_until", models.DateField(db_index=True, null=True)),
                 (
                     "application",
                     models.OneToOneField(

@@ -64,12 +64,16 @@ def grant(
             actor, current.certificate, certificate, documents.OCCASIONS[application.kind], reason
         )
     content = certificate.content
+    name, product = content.holder.name, content.product
     listed = life_of(application.product.family_key).listed(content.particulars)
     return Approval.objects.create(
         application=application,
         certificate=certificate,
         approved_by=actor,
         confirmed=answers,
+        words=" ".join([content.number, name.zh, name.en, product.brand, product.type_name, product.model]),
+        issued_on=content.issued_on,
+        valid_until=content.valid_until,
         entry_json=Entry(holder=content.holder, product=content.product, lines=list(listed)).model_dump(
             mode="json"
         ),

@@ -76,7 +76,7 @@ def approval(request: Request, pk: int) -> HttpResponse:
         "content": certificate.content,
         "documents": certificate.documents,
         "is_type": is_type,
-        "wanted": list(wanted.of_holder(found)),
+        "wanted": wanted.of_holder(found),
         "applications": Application.objects.visible_to(user)
         .filter(product=product)
         .select_related("approval__certificate"),

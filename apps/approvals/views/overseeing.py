@@ -21,12 +21,14 @@ from apps.core import audit
 from apps.core.declared import described
 from apps.core.downloads import spreadsheet
 from apps.core.errors import NOT_DONE, message
-from apps.core.pages import page_of
+from apps.core.pages import matching, page_of
 from apps.core.roles import STAFF, Role, require
 from apps.standards import terms
 from apps.standards.life import life_of
 from apps.testruns.models import OrderState
 from apps.testruns.selectors import Sheet
+
+_TYPES_SHOWN = 10
 
 
 def panel(request: Request) -> HttpResponse:
@@ -88,12 +90,16 @@ def sample_list(request: Request) -> HttpResponse:
     require(request.user, *STAFF)
     year = _chosen_day(request, "year", "-01-01").year
     taken = MarketSample.objects.visible_to(request.user).filter(taken_on__year=year)
+    words = matching(request.GET.get("q", ""), "brand", "model", "company__name_zh", "company__name_en")
     context = {
         "year": str(year),
         "earlier": str(year - 1) if year > 2000 else "",
         "later": str(year + 1) if year < timezone.localdate().year else "",
         "can_take": request.user.has(Role.REVIEWER),
-        "duties": reports.duties(year),
+        "duties": [
+            (duty, list(duty.types.filter(words)[: _TYPES_SHOWN + 1])) for duty in reports.duties(year)
+        ],
+        "types_shown": _TYPES_SHOWN,
         "page": page_of(request, taken.select_related("approval__application__product__company", "order")),
     }
     return render(request, "approvals/samples.html", context)
@@ -152,6 +158,7 @@ def monthly_report(request: Request) -> HttpResponse:
         return spreadsheet(month.workbook(), f"monthly-report-{month.first:%Y-%m}.xlsx")
     context = {
         "month": month,
+        "page": page_of(request, month.lines),
         "roc_year": month.first.year - 1911,
         "earlier": month.first - terms.DAY,
         "later": month.last + terms.DAY if month.last < timezone.localdate() else None,

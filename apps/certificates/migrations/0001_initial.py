@@ -67,6 +67,7 @@ class Migration(migrations.Migration):
                         to="certificates.certificate",
                     ),
                 ),
+                ("queued_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("claimed_until", models.DateTimeField(default=django.utils.timezone.now)),
                 ("problem", models.TextField(blank=True)),
             ],

@@ -14,24 +14,6 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name="AuditEntry",
-            fields=[
-                ("sequence", models.BigIntegerField(primary_key=True, serialize=False)),
-                ("at", models.DateTimeField()),
-                ("actor", models.CharField(db_index=True, max_length=60)),
-                ("actor_name", models.CharField(max_length=300)),
-                ("action", models.CharField(db_index=True, max_length=60)),
-                ("subject", models.CharField(db_index=True, max_length=60)),
-                ("subject_name", models.CharField(max_length=300)),
-                ("data_json", models.TextField()),
-                ("previous_hash", models.CharField(max_length=64)),
-                ("hash", models.CharField(max_length=64)),
-            ],
-            options={
-                "ordering": ["-sequence"],
-            },
-        ),
-        migrations.CreateModel(
             name="Blob",
             fields=[
                 ("sha256", models.CharField(max_length=64, primary_key=True, serialize=False)),
@@ -94,6 +76,43 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Receipt",
+            fields=[
+                ("key", models.CharField(max_length=64, primary_key=True, serialize=False)),
+                ("fingerprint", models.CharField(blank=True, max_length=64)),
+                ("subject", models.CharField(max_length=60)),
+                ("at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                ("status", models.PositiveSmallIntegerField(null=True)),
+                ("answer", models.TextField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AuditEntry",
+            fields=[
+                ("sequence", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("at", models.DateTimeField()),
+                ("actor", models.CharField(max_length=60)),
+                ("actor_name", models.CharField(max_length=300)),
+                ("action", models.CharField(max_length=60)),
+                ("subject", models.CharField(max_length=60)),
+                ("subject_name", models.CharField(max_length=300)),
+                ("data_json", models.TextField()),
+                ("previous_hash", models.CharField(max_length=64)),
+                ("hash", models.CharField(max_length=64)),
+            ],
+            options={
+                "ordering": ["-sequence"],
+                "indexes": [
+                    models.Index(fields=["at"], name="core_audite_at_0452d1_idx"),
+                    models.Index(fields=["actor"], name="core_audite_actor_df753a_idx"),
+                    models.Index(fields=["action"], name="core_audite_action_377a60_idx"),
+                    models.Index(fields=["subject"], name="core_audite_subject_ce36b5_idx"),
+                    models.Index(fields=["subject_name"], name="core_audite_subject_06b720_idx"),
+                    models.Index(fields=["hash"], name="core_audite_hash_a4e191_idx"),
+                ],
             },
         ),
         migrations.CreateModel(
@@ -207,6 +226,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="notice",
             index=models.Index(fields=["user", "read_at"], name="core_notice_user_id_d50ea3_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="notice",
+            index=models.Index(fields=["user", "-at", "-id"], name="core_notice_user_id_88ab26_idx"),
         ),
         migrations.AddConstraint(
             model_name="notice",

@@ -3,35 +3,47 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from apps.core import audit, searching
 from apps.core.forms import SearchForm
-from apps.core.pages import page_of
+from apps.core.pages import Total, page_of, search_in
 from apps.core.roles import STAFF, require
 from apps.core.search import TRAIL
 
 _SHOWN = 5  # of each kind, until the user picks one
+_KINDS_SHOWN = 3
 
 
-def _group(index: searching.Index, records: Iterable[Any], total: int) -> dict[str, Any]:
+def _group(index: searching.Index, records: Iterable[Any], total: Total) -> dict[str, Any]:
     rows = [(index.url(r), index.cells(r), index.traced and audit.reference(r)) for r in records]
     return {"index": index, "rows": rows, "total": total}
+
+
+def _overview(query: list[Any]) -> dict[str, Any]:
+    """The first kinds that have a match. Those that were not reached are offered as links."""
+    user, search = query[:2]
+    groups: list[object] = []
+    others = [index for index in searching.indexes().values() if user.has(*index.roles)]
+    while others and not (search.quick and len(groups) == _KINDS_SHOWN):
+        if found := list((index := others.pop(0)).find(*query)[: _SHOWN + 1]):
+            groups.append(_group(index, found[:_SHOWN], Total(len(found[:_SHOWN]), more=len(found) > _SHOWN)))
+    return {"groups": groups, "others": others}
 
 
 def search(request: Any) -> HttpResponse:
     form, indexes = SearchForm(request.GET), searching.indexes()
     context: dict[str, Any] = {"form": form, "groups": [], "traces": request.user.has(*STAFF)}
     if form.is_valid():
-        query = [form.cleaned_data[name] for name in ("find", "since", "until")]
+        words, *period = (form.cleaned_data[name] for name in ("find", "since", "until"))
+        query = [request.user, search_in(request, words), *period]
         if chosen := indexes.get(request.GET.get("kind", "")):
-            page = page_of(request, chosen.find(request.user, *query), 50)
-            context |= {"page": page, "groups": [_group(chosen, page, page.paginator.count)]}
+            page: Any = page_of(request, chosen.find(*query), 50)
+            context |= {"page": page, "groups": [_group(chosen, page, page.paginator.total)]}
         else:
-            for index in indexes.values():
-                if total := (found := index.find(request.user, *query)).count():
-                    context["groups"].append(_group(index, found[:_SHOWN], total))
+            context |= _overview(query)
     return render(request, "core/search.html", context)
 
 
@@ -40,10 +52,14 @@ def audit_trail(request: Any) -> HttpResponse:
     form = SearchForm(request.GET.dict() | {"find": request.GET.get("q", "")})
     form.is_valid()
     query = form.cleaned_data
-    entries = TRAIL.find(request.user, query.get("find", ""), query.get("since"), query.get("until"))
     subjects = [subject.replace("\0", "") for subject in request.GET.getlist("of")]
-    if subjects:
-        entries = entries.filter(subject__in=searching.with_parts(subjects))
+    entries = TRAIL.find(
+        request.user,
+        search_in(request, query.get("find", "")),
+        query.get("since"),
+        query.get("until"),
+        Q(subject__in=searching.with_parts(subjects)) if subjects else Q(),
+    )
     context = {
         "form": form,
         "page": page_of(request, entries.none() if form.errors else entries, 50),

@@ -278,6 +278,8 @@ class Migration(migrations.Migration):
                 ("good_on", models.DateField(null=True)),
                 ("cleared_at", models.DateTimeField(null=True)),
                 ("cleared_because", models.TextField(blank=True)),
+                ("assessed_at", models.DateTimeField(null=True)),
+                ("assessment", models.TextField(blank=True)),
                 (
                     "instrument",
                     models.ForeignKey(

@@ -19,6 +19,7 @@ class LabEquipment(models.QuerySet):
 class Room(Named):
     """A room holds one run at a time."""
 
+    few = True  # so a search reads them all
     objects = LabEquipment.as_manager()
 
     class Meta:
@@ -51,6 +52,7 @@ class Agent(models.Model):
     )
     in_service = models.BooleanField(_("In service"), default=True)
 
+    few = True  # so a search reads them all
     objects = LabEquipment.as_manager()
 
     class Meta:

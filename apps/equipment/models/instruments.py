@@ -90,6 +90,7 @@ class Instrument(Named):
         "Calibration", models.PROTECT, null=True, blank=True, editable=False, related_name="+"
     )
 
+    few = True  # so a search reads them all
     objects = Instruments.as_manager()
 
     class Meta:

@@ -83,8 +83,8 @@ class Migration(migrations.Migration):
                 ),
                 ("quantity", models.PositiveIntegerField()),
                 ("spares", models.PositiveIntegerField()),
-                ("first_serial", models.CharField(max_length=60)),
-                ("last_serial", models.CharField(max_length=60)),
+                ("first_serial", models.CharField(db_index=True, max_length=60)),
+                ("last_serial", models.CharField(db_index=True, max_length=60)),
                 ("stem", models.CharField(db_index=True, max_length=200)),
                 ("first_number", models.BigIntegerField()),
                 ("last_number", models.BigIntegerField()),
@@ -178,9 +178,9 @@ class Migration(migrations.Migration):
                 ("size", models.PositiveIntegerField()),
                 ("carton_size", models.PositiveIntegerField(null=True)),
                 ("place", models.CharField(max_length=200)),
-                ("test_on", models.DateField()),
+                ("test_on", models.DateField(db_index=True)),
                 ("wants_advance_labels", models.BooleanField(default=False)),
-                ("applied_at", models.DateTimeField(auto_now_add=True)),
+                ("applied_at", models.DateTimeField(auto_now_add=True, db_index=True)),
                 (
                     "certificate",
                     models.OneToOneField(

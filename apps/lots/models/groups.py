@@ -21,7 +21,7 @@ _EVENT: TypeAdapter[history.Event] = TypeAdapter(history.Event)
 
 class Owned(models.QuerySet[Any]):
     def visible_to(self, user: User) -> "Owned":
-        return self if user.has(*STAFF) else self.filter(company__in=Company.objects.of(user))
+        return self if user.has(*STAFF) else self.filter(company__in=Company.ids_for(user))
 
 
 class Group(models.Model):

@@ -32,7 +32,7 @@ class Drawing(WriteOnce):
 
 class Inspections(models.QuerySet["Inspection"]):
     def visible_to(self, user: User) -> "Inspections":
-        return self if user.has(*STAFF) else self.filter(lot__company__in=Company.objects.of(user))
+        return self if user.has(*STAFF) else self.filter(lot__company__in=Company.ids_for(user))
 
     def open_to(self, user: User) -> "Inspections":
         """A manufacturer reads the entries once they are final, or when they are its own."""

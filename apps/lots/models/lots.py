@@ -25,7 +25,7 @@ class Papers(models.QuerySet["Paper"]):
     def visible_to(self, user: User) -> "Papers":
         if user.has(*STAFF):
             return self.filter(pk__in=Lot.papers.through.objects.values("paper"))
-        return self.filter(company__in=Company.objects.of(user))
+        return self.filter(company__in=Company.ids_for(user))
 
 
 class Paper(WriteOnce):
@@ -80,11 +80,11 @@ class Lot(models.Model):
     size = models.PositiveIntegerField()  # spares included
     carton_size = models.PositiveIntegerField(null=True)
     place = models.CharField(max_length=200)
-    test_on = models.DateField()
+    test_on = models.DateField(db_index=True)
     wants_advance_labels = models.BooleanField(default=False)
     papers = models.ManyToManyField(Paper, related_name="+")
     inspectors = models.ManyToManyField(User, related_name="+")
-    applied_at = models.DateTimeField(auto_now_add=True)
+    applied_at = models.DateTimeField(auto_now_add=True, db_index=True)
     certificate = models.OneToOneField(Certificate, models.PROTECT, null=True, related_name="+")
 
     objects = Owned.as_manager()
@@ -129,8 +129,8 @@ class Line(models.Model):
     type_certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="+")
     quantity = models.PositiveIntegerField()
     spares = models.PositiveIntegerField()
-    first_serial = models.CharField(max_length=60)
-    last_serial = models.CharField(max_length=60)
+    first_serial = models.CharField(max_length=60, db_index=True)
+    last_serial = models.CharField(max_length=60, db_index=True)
     # The same range, in the form that finds an overlap with another lot.
     stem = models.CharField(max_length=200, db_index=True)
     first_number = models.BigIntegerField()

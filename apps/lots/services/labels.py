@@ -75,14 +75,17 @@ class Account:
         self.held = self.issued - self.gone.total()
 
     def held_spans(self) -> Iterator[LabelRange]:
-        """The ranges less what was reported, as unsaved ranges that keep their `pk`."""
         for issued in self.ranges:
-            first = issued.first
-            gaps = [(report.first, report.last) for report in issued.reports.all()]
-            for start, end in [*gaps, (issued.last + 1, issued.last)]:
-                if first < start:
-                    yield LabelRange(pk=issued.pk, code=issued.code, first=first, last=start - 1)
-                first = end + 1
+            yield from unreported(issued, [(report.first, report.last) for report in issued.reports.all()])
+
+
+def unreported(issued: LabelRange, gaps: list[tuple[int, int]]) -> Iterator[LabelRange]:
+    """The range less what was reported, as unsaved ranges that keep its `pk`."""
+    first = issued.first
+    for start, end in [*gaps, (issued.last + 1, issued.last)]:
+        if first < start:
+            yield LabelRange(pk=issued.pk, code=issued.code, first=first, last=start - 1)
+        first = end + 1
 
 
 def accounts(lot: Lot) -> list[Account]:

@@ -9,8 +9,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Request
+from apps.approvals import register
 from apps.core import declared
-from apps.core.errors import NOT_DONE, RefusedError, field_messages, message
+from apps.core.errors import NOT_DONE, field_messages, message
+from apps.core.pages import page_of
 from apps.core.roles import Role, require
 from apps.lots import types
 from apps.lots.models import Lot, Paper
@@ -50,16 +52,11 @@ def _foresight(product: Product, lines: list[dict[str, Any]], values: Mapping[st
 
 def choose(request: Request) -> HttpResponse:
     require(request.user, Role.MANUFACTURER)
-    choices = []
-    for product in types.products_for(request.user):
-        group, obstacle = groups.group_of(product), ""
-        try:
-            types.valid_approval(product)
-            applying.require_free(group)
-        except RefusedError as error:
-            obstacle = str(error)
-        choices.append((product, group, obstacle))
-    return render(request, "lots/choose.html", {"choices": choices})
+    held = register.search(
+        types.approvals_for(request.user), request.GET.get("q", ""), "", register.STANDINGS
+    )
+    page = page_of(request, held)
+    return render(request, "lots/choose.html", {"page": page, "choices": list(types.choices(list(page)))})
 
 
 def plan(request: Request, pk: int) -> HttpResponse:

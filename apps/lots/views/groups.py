@@ -23,9 +23,9 @@ from apps.formats.limits import MAX_TABLE_BYTES
 from apps.lots import drift, types
 from apps.lots.catalogue import GROUP_STEPS
 from apps.lots.models import Group, Member, Policy
+from apps.lots.search import GROUPS
 from apps.lots.services import groups, labels
 from apps.lots.views import steps
-from apps.lots.views.lots import searched
 from apps.standards.sampling.history import Change, Standing
 from apps.standards.sampling.spreadsheet import COLUMNS
 from apps.text import InputError, Text
@@ -43,7 +43,7 @@ def group_list(request: Request) -> HttpResponse:
     words = request.GET.get("q", "")
     found = Group.objects.visible_to(request.user).filter(pk__in=Member.objects.values("group"))
     context: dict[str, Any] = {
-        "page": page_of(request, searched(found, words, "name").select_related("company"))
+        "page": page_of(request, found.filter(matching(words, *GROUPS.words)).select_related("company"))
     }
     if request.user.has(Role.REVIEWER):
         new = types.products_for(request.user).exclude(pk__in=Member.objects.values("product"))

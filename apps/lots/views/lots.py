@@ -10,34 +10,27 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from apps.accounts.models import Request
-from apps.applicants.models import Company
 from apps.core import audit
 from apps.core.downloads import download
 from apps.core.errors import RefusedError
-from apps.core.pages import matching, page_of
+from apps.core.pages import page_of, search_in
 from apps.core.roles import STAFF, Role, require
 from apps.lots import grid, lookup
 from apps.lots.catalogue import LOT_STEPS
-from apps.lots.models import BEFORE_DRAW, Inspection, Lot, Owned, Paper, State
+from apps.lots.models import BEFORE_DRAW, Inspection, Lot, Paper, State
+from apps.lots.search import LOTS
 from apps.lots.selectors import Worksheet
 from apps.lots.services import applying, deciding, inspecting, labels
 from apps.lots.views import steps
 from apps.standards.sampling.terms import Stage
 
 
-def searched(rows: Owned, words: str, *fields: str) -> Owned:
-    """Companies are few, so they are searched by themselves and not joined to every row."""
-    for word in words.replace("\0", "").split()[:10]:
-        companies = Company.objects.filter(matching(word, "name_zh", "name_en", "tax_id"))
-        rows = rows.filter(matching(word, *fields)) | rows.filter(company__in=companies)
-    return rows
-
-
 def lot_list(request: Request) -> HttpResponse:
     require(request.user, Role.MANUFACTURER, *STAFF)
-    found = searched(Lot.objects.visible_to(request.user), request.GET.get("q", ""), "number", "name")
+    found = Lot.objects.visible_to(request.user)
     if (state := request.GET.get("state")) in State.values:
         found = found.filter(state=state)
+    found = search_in(request, request.GET.get("q", "")).among(found, LOTS.words, LOTS.dates)
     context = {"page": page_of(request, found.prefetch_related("company")), "states": State.choices}
     return render(request, "lots/list.html", context)
 

@@ -1,5 +1,7 @@
 """The sampling plan for a scheme, a severity and a lot size."""
 
+from pydantic import field_validator
+
 from apps.standards.results import Defect, Stored
 from apps.standards.sampling.tables import SAMPLED_CLASSES, SAMPLING_TABLES, printed_rows
 from apps.standards.sampling.terms import Scheme, Severity, Stage
@@ -42,6 +44,12 @@ class Plan(Stored):
     general: dict[Defect, ClassPlan]
     itemized: dict[Defect, ClassPlan]
     notes: list[Text]  # printed on the record
+
+    @field_validator("general", "itemized")
+    @classmethod
+    def _gravest_first(cls, cells: dict[Defect, ClassPlan]) -> dict[Defect, ClassPlan]:
+        """A verdict lists them in this order. PostgreSQL does not keep the order of stored keys."""
+        return {defect: cells[defect] for defect in Defect if defect in cells}
 
     def classes(self, stage: Stage) -> dict[Defect, ClassPlan]:
         return self.general if stage == Stage.GENERAL else self.itemized

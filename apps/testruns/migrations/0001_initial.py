@@ -78,7 +78,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("number", models.CharField(max_length=40, unique=True)),
-                ("reference", models.CharField(max_length=40)),
+                ("reference", models.CharField(db_index=True, max_length=40)),
                 (
                     "state",
                     models.CharField(
@@ -204,8 +204,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("reason", models.TextField(blank=True)),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
-                ("finished_at", models.DateTimeField(null=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True, db_index=True)),
+                ("finished_at", models.DateTimeField(db_index=True, null=True)),
                 ("simulated", models.BooleanField(default=False)),
                 ("batch", models.UUIDField(null=True)),
                 ("job_id", models.UUIDField(default=uuid.uuid4, unique=True)),
@@ -298,7 +298,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("position", models.PositiveIntegerField()),
-                ("serial", models.CharField(blank=True, max_length=60)),
+                ("serial", models.CharField(blank=True, db_index=True, max_length=60)),
                 ("received_at", models.DateTimeField(null=True)),
                 (
                     "order",

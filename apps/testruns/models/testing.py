@@ -36,7 +36,7 @@ class Orders(models.QuerySet["Order"]):
     def visible_to(self, user: User) -> "Orders":
         if user.has(*STAFF):
             return self
-        own = self.filter(specification__product__company__in=Company.objects.of(user))
+        own = self.filter(specification__product__company__in=Company.ids_for(user))
         return own.filter(Q(unannounced=False) | Q(state=OrderState.CLOSED))
 
     def open_to(self, user: User) -> "Orders":
@@ -48,7 +48,7 @@ class Order(models.Model):
     """The tests that one specification needs, on a set of samples."""
 
     number = models.CharField(max_length=40, unique=True)
-    reference = models.CharField(max_length=40)  # the number of whatever asked for it
+    reference = models.CharField(max_length=40, db_index=True)  # the number of whatever asked for it
     specification = models.ForeignKey(Specification, models.PROTECT, related_name="+")
     state = models.CharField(
         max_length=20, choices=OrderState, default=OrderState.AWAITING_SAMPLES, db_index=True
@@ -93,7 +93,7 @@ class Samples(models.QuerySet["Sample"]):
 class Sample(models.Model):
     order = models.ForeignKey(Order, models.PROTECT, related_name="samples")
     position = models.PositiveIntegerField()
-    serial = models.CharField(max_length=60, blank=True)
+    serial = models.CharField(max_length=60, blank=True, db_index=True)
     received_at = models.DateTimeField(null=True)
 
     objects = Samples.as_manager()
@@ -208,8 +208,8 @@ class Run(models.Model):
     state = models.CharField(max_length=20, choices=RunState, db_index=True)
     performed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     reason = models.TextField(blank=True)  # for repeating a test that has a verdict; printed on the record
-    created_at = models.DateTimeField(auto_now_add=True)
-    finished_at = models.DateTimeField(null=True)
+    created_at = models.DateTimeField(auto_now_add=True, db_index=True)
+    finished_at = models.DateTimeField(null=True, db_index=True)
     simulated = models.BooleanField(default=False)
 
     agent = models.ForeignKey(Agent, models.PROTECT, null=True, related_name="+")
