@@ -16,8 +16,8 @@ from django.utils import timezone
 from apps.formats import parse_date
 from apps.text import InputError
 
-FEW = 300  # rows. A quick search reads all of a list that has no more
-_LATEST = 100  # rows that it reads of a longer one, and at each step along a lead
+_LATEST = 100  # rows at each step along a lead
+_NAMED = 300  # rows of a short table that may match. A word that matches more leads nowhere
 _MAX_WORDS = 10
 _LEADING_WORDS = 3
 
@@ -105,15 +105,15 @@ def _latest(rows: QuerySet[Any], most: int = _LATEST) -> QuerySet[Any]:
 class Search:
     """Every word must be in one of a row's fields. A word that is a date also finds the rows of that day.
 
-    A quick search looks only at the latest rows, and at those that a lead points to: part of a name in a
-    model that is marked `few`, a whole number in an indexed field, or a day. `partial` says that there were
-    other rows.
+    With `reading`, it is quick. It looks only at that many of the latest rows, and at those that a lead
+    points to: part of a name in a model that is marked `few`, a whole number in an indexed field, or a day.
+    `partial` then says whether there were other rows.
     """
 
-    def __init__(self, words: str, *, quick: bool = False) -> None:
+    def __init__(self, words: str, *, reading: int = 0) -> None:
         self.words = [words] if _day(words) else _split(words)
         self.days = {word: day for word in self.words if (day := _day(word))}
-        self.quick, self.partial = quick, False
+        self.reading, self.partial = reading, False
         self._keys: dict[tuple[object, ...], list[object]] = {}
 
     def among(self, rows: Any, paths: Sequence[str], dates: Sequence[str] = ()) -> Any:
@@ -122,10 +122,10 @@ class Search:
             return rows
         groups, every = _by_model(rows.model, tuple(paths)), rows.model._base_manager.order_by()
         found = every.filter(*(self._condition(word, groups, dates) for word in self.words))
-        if not self.quick or _is_short(rows.model):
+        if not self.reading or _is_short(rows.model):
             return rows.filter(pk__in=found.values("pk"))
-        self.partial = self.partial or rows.order_by()[FEW:].exists()
-        looked_at = _latest(rows, _LATEST if self.partial else FEW)
+        self.partial = self.partial or rows.order_by()[self.reading :].exists()
+        looked_at = _latest(rows, self.reading)
         if leads := [every.filter(pk__in=keys).values("pk") for keys in self._leads(every, groups, dates)]:
             looked_at = every.filter(pk__in=looked_at).values("pk").union(*leads, all=True)
         keys = found.filter(pk__in=looked_at).values_list("pk", flat=True)
@@ -135,7 +135,7 @@ class Search:
         """A short table is searched once by itself, and is joined only if much of it matches."""
         condition = within(dates, day, day) if (day := self.days.get(word)) else Q(pk__in=[])
         for fields in groups:
-            if not (fields.route and _is_short(fields.model)) or len(self._named(word, fields)) > FEW:
+            if not (fields.route and _is_short(fields.model)) or len(self._named(word, fields)) > _NAMED:
                 condition |= fields.joined(word)
             elif keys := self._named(word, fields):
                 condition |= Q((f"{fields.relation}__in", _listed(keys)))
@@ -148,7 +148,7 @@ class Search:
                 continue
             for fields in groups:
                 keys: Any = (self._named if _is_short(fields.model) else self._numbered)(word, fields)
-                if 0 < len(keys) <= FEW:
+                if 0 < len(keys) <= _NAMED:
                     keys = keys[:_LATEST]
                     for nearer, relation in reversed(fields.route):
                         keys = _latest(nearer._base_manager.filter((f"{relation}__in", keys)))
@@ -157,7 +157,7 @@ class Search:
     def _named(self, word: str, fields: _Fields) -> list[object]:
         if (asked := (word, fields.model, fields.paths)) not in self._keys:
             rows = fields.model._base_manager.filter(matching(word, *fields.paths))
-            self._keys[asked] = list(_latest(rows, FEW + 1))
+            self._keys[asked] = list(_latest(rows, _NAMED + 1))
         return self._keys[asked]
 
     def _numbered(self, word: str, fields: _Fields) -> list[object]:

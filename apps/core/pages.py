@@ -26,6 +26,7 @@ from apps.core.searching import Index, index_of
 
 QUEUE_LENGTH = 8
 COUNTED = 1000  # rows. Counting all of a long list would take longer than showing its first page
+READ = 1500  # rows that a quick search reads, among all the lists of a page
 
 Rows = QuerySet[Any] | list[Any]
 
@@ -63,9 +64,10 @@ class _Pages(Paginator[Any]):
         self.count = self.total.number + size * self.total.more
 
 
-def search_in(request: Any, words: str) -> Search:
+def search_in(request: Any, words: str, lists: int = 1) -> Search:
     """Quick, until the user asks for more. The page then says if it has left anything out."""
-    request.search = Search(words, quick=request.GET.keys().isdisjoint(("thorough", "export")))
+    quick = request.GET.keys().isdisjoint(("thorough", "export"))
+    request.search = Search(words, reading=READ // lists if quick else 0)
     return request.search  # type: ignore[no-any-return]
 
 

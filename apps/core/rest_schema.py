@@ -43,9 +43,21 @@ def _possible(status: str, operation: dict[str, Any]) -> bool:
     return status not in ("413", "415") or "requestBody" in operation
 
 
+def _mend(shape: Any) -> None:
+    """Where drf-spectacular describes a field in a way that its own values do not follow."""
+    if isinstance(shape, dict):
+        if {"type": "string", "maxLength": 0} in shape.get("oneOf", ()):  # the other may be blank too
+            shape["anyOf"] = shape.pop("oneOf")
+        if shape.get("format") == "time":  # which would need an offset from UTC
+            del shape["format"]
+            shape["pattern"] = "^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?$"
+    for part in shape.values() if isinstance(shape, dict) else shape if isinstance(shape, list) else ():
+        _mend(part)
+
+
 def describe(result: dict[str, Any], **generating: Any) -> dict[str, Any]:
     """Adds the refusals to each operation, and gives ids in addresses the type that they have in bodies."""
-    components = result["components"]
+    _mend(components := result["components"])
     components["schemas"] |= {"Error": _ERROR, "BadInput": _BAD_INPUT}
     components["responses"] = {name: _refusal(status, text) for status, (name, text) in _REFUSALS.items()}
     for operations in result["paths"].values():

@@ -21,7 +21,9 @@ from apps.standards.noise_emission.room import checks
 
 
 class RoomSerializer(serializers.ModelSerializer[Room]):
-    qualified = serializers.SerializerMethodField()
+    qualified = serializers.SerializerMethodField(
+        allow_null=True,
+    )
 
     class Meta:
         model = Room

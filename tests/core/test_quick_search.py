@@ -14,7 +14,7 @@ NOTICE = "may have missed older records"
 @pytest.fixture
 def old(lab, monkeypatch):
     """An application that is no longer among the latest."""
-    monkeypatch.setattr(finding, "FEW", 3)
+    monkeypatch.setattr(pages, "READ", 3)
     monkeypatch.setattr(finding, "_LATEST", 2)
     first = lab.submitted(CONE | {"model": "ANCIENT-1"})
     for number in range(3):

@@ -27,7 +27,7 @@ def _overview(query: list[Any]) -> dict[str, Any]:
     user, search = query[:2]
     groups: list[object] = []
     others = [index for index in searching.indexes().values() if user.has(*index.roles)]
-    while others and not (search.quick and len(groups) == _KINDS_SHOWN):
+    while others and not (search.reading and len(groups) == _KINDS_SHOWN):
         if found := list((index := others.pop(0)).find(*query)[: _SHOWN + 1]):
             groups.append(_group(index, found[:_SHOWN], Total(len(found[:_SHOWN]), more=len(found) > _SHOWN)))
     return {"groups": groups, "others": others}
@@ -38,8 +38,9 @@ def search(request: Any) -> HttpResponse:
     context: dict[str, Any] = {"form": form, "groups": [], "traces": request.user.has(*STAFF)}
     if form.is_valid():
         words, *period = (form.cleaned_data[name] for name in ("find", "since", "until"))
-        query = [request.user, search_in(request, words), *period]
-        if chosen := indexes.get(request.GET.get("kind", "")):
+        chosen = indexes.get(request.GET.get("kind", ""))
+        query = [request.user, search_in(request, words, 1 if chosen else len(indexes)), *period]
+        if chosen:
             page: Any = page_of(request, chosen.find(*query), 50)
             context |= {"page": page, "groups": [_group(chosen, page, page.paginator.total)]}
         else:
