@@ -5,12 +5,13 @@ must never get that id, and with it another's history.
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 # Of the tables that this user's queries find, each column that has a sequence.
 _OF_POSTGRES = """
-SELECT tables.relname, columns.attname, sequences.oid::regclass::text, pg_sequence_last_value(sequences.oid)
+SELECT tables.relname, columns.attname, sequences.oid::regclass::text
 FROM pg_depend
 JOIN pg_class sequences ON sequences.oid = objid AND sequences.relkind = 'S'
 JOIN pg_class tables ON tables.oid = refobjid AND pg_table_is_visible(tables.oid)
@@ -19,14 +20,22 @@ WHERE classid = 'pg_class'::regclass AND deptype IN ('a', 'i')
 """
 
 
+def _of_postgres(cursor: Any) -> list[tuple[str, str, str, int]]:
+    """Table, column, sequence and its last id. One that was set with RESTART has given out none since."""
+    found = []
+    for table, column, sequence in cursor.execute(_OF_POSTGRES).fetchall():
+        [last] = cursor.execute(f"SELECT last_value - (NOT is_called)::int FROM {sequence}").fetchone()
+        found.append((table, column, sequence, last))
+    return found
+
+
 def last_ids(connection: BaseDatabaseWrapper) -> dict[str, int]:
     """By table, the last id that was given out."""
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
             cursor.execute("SELECT name, seq FROM sqlite_sequence")
             return dict(cursor.fetchall())
-        cursor.execute(_OF_POSTGRES)
-        return {table: last or 0 for table, _column, _sequence, last in cursor.fetchall()}
+        return {table: last for table, _column, _sequence, last in _of_postgres(cursor)}
 
 
 def advance(connection: BaseDatabaseWrapper, wanted: Mapping[str, int]) -> None:
@@ -39,8 +48,7 @@ def advance(connection: BaseDatabaseWrapper, wanted: Mapping[str, int]) -> None:
                 cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
                 cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table, last])
             return
-        cursor.execute(_OF_POSTGRES)
-        for table, _column, sequence, _last in cursor.fetchall():
+        for table, _column, sequence, _last in _of_postgres(cursor):
             if table in behind:
                 cursor.execute("SELECT setval(%s, %s)", [sequence, behind[table]])
 
@@ -51,13 +59,8 @@ def lagging(connection: BaseDatabaseWrapper) -> list[str]:
         return []
     found, quoted = [], connection.ops.quote_name
     with connection.cursor() as cursor:
-        cursor.execute(_OF_POSTGRES)
-        for table, column, sequence, _last in cursor.fetchall():
-            cursor.execute(  # a table of one row gives it the id 1, without asking its sequence
-                f"SELECT max({quoted(column)}) > coalesce(pg_sequence_last_value(%s::regclass), 1) "
-                f"FROM {quoted(table)}",
-                [sequence],
-            )
-            if cursor.fetchall() == [(True,)]:
+        for table, column, _sequence, last in _of_postgres(cursor):
+            cursor.execute(f"SELECT coalesce(max({quoted(column)}), 0) FROM {quoted(table)}")
+            if cursor.fetchall()[0][0] > max(last, 1):  # a table of one row gives it the id 1 unasked
                 found.append(table)
     return sorted(found)

@@ -21,7 +21,7 @@ def main():
         ("users", int, "at least one of each role"),
         ("seconds", float, "of calm, in which no error is allowed"),
         ("think", float, "mean seconds between one user's actions"),
-        ("records", str, "the set that it starts from: full or tenth"),
+        ("records", str, "the set that it starts from: full, tenth, or '' for none"),
         ("benches", int, "simulated"),
         ("workers", int, "Celery processes"),
         ("seed", int, "of the users' choices"),

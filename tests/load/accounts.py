@@ -1,4 +1,4 @@
-"""Adds the crowd's accounts and benches to a generated laboratory, and prints them as JSON.
+"""Adds the crowd's accounts and benches to a laboratory, which it founds if need be, and prints them.
 
 python -m tests.load.accounts '{"technician": 2, ...}' '[[URL, TOKEN], ...]'
 """
@@ -17,7 +17,12 @@ def add(roles, benches):
     from apps.lots import types
     from apps.lots.models import OPEN, Line
     from tests.lab import Lab
+    from tests.standards.examples import CONE
 
+    if not User.objects.exists():
+        founded = Lab()
+        for number in range(2):
+            founded.approved(CONE | {"model": f"FIRST-{number}"})
     lab = Lab.__new__(Lab)
     lab.administrator = User.objects.get(email="administrator@example.org")
     users = {
@@ -41,4 +46,5 @@ def add(roles, benches):
 
 if __name__ == "__main__":
     setup.load_django(None)
+    setup.migrate()
     print(json.dumps(add(*map(json.loads, sys.argv[1:]))))

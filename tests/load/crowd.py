@@ -16,7 +16,7 @@ _LISTS = {
     "technician": [*_EVERYONE, "/orders/", "/calendar/", "/equipment/"],
     "reviewer": [*_EVERYONE, "/orders/", "/companies/", "/lots/severity/"],
     "auditor": [*_EVERYONE, "/orders/", "/audit/"],
-    "administrator": ["/", "/users/", "/companies/", "/equipment/", "/notices/", "/search/"],
+    "administrator": ["/", "/users/", "/equipment/", "/notices/", "/search/"],
 }
 _WORDS = ["揚聲器", "CS-10", "Ceiling", "LOAD", "電子", "LOT-2024-0001", "範例"]
 _DETAIL = re.compile(r'href="(/(?:applications|approvals|lots|certificates|orders|runs|companies)/\d+/)"')
@@ -112,7 +112,7 @@ class Crowd:
         if links and self.chance.random() < 0.6:
             page = user.page(self.chance.choice(links))
         elif (path := self.chance.choice(_LISTS[user.role])) == "/search/":
-            page = user.page(path, q=self.chance.choice(_WORDS))
+            page = user.page(path, find=self.chance.choice(_WORDS))
         else:
             page = user.page(path)
         return _DETAIL.findall(page.text)

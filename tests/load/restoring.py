@@ -30,7 +30,7 @@ def back_up(system, folder):
     return Backup(before, made["audit_entries"], system.value(_HEAD), time.monotonic() - began)
 
 
-def restore(original, backup, folder, auditor, since, say):
+def restore(original, backup, folder, auditor, generated, say):
     """Yields a sentence for each fault. `auditor` signs in on the restored system too."""
     if not backup.entries_before <= backup.entries <= backup.entries_after:
         yield f"the backup is of no moment while it ran: {backup}"
@@ -48,20 +48,22 @@ def restore(original, backup, folder, auditor, since, say):
             yield from (f"restored: {fault}" for fault in (*checks.numbers(db), *checks.chain(db)))
         system.start_all()
         until(lambda: not system.value("SELECT count(*) FROM certificates_rendering"), "the last signatures")
+        if not generated:
+            say(system.tocsin("doctor", "--only", "hashes", "--only", "certificates").strip())
         visitor = User(system, Ledger(), auditor.role, auditor.pk, auditor.email)
         with visitor.http:
             visitor.sign_in()
-            yield from _verify(system, visitor, authority, since, say)
+            yield from _verify(system, visitor, authority, generated, say)
 
 
-def _verify(system, visitor, authority, since, say):
-    """The generated documents share one stand-in PDF. These are the ones that the crowd caused."""
+def _verify(system, visitor, authority, generated, say):
+    """All but the first `generated` documents, which share one stand-in PDF."""
     warnings.filterwarnings("ignore", "DSA is deprecated")
     from apps.certificates.verification import verify
 
     with system.connection() as db:
         query = "SELECT id, number, goes_with_id IS NULL FROM certificates_certificate WHERE id > %s"
-        documents = db.execute(query, [since["certificates_certificate"]]).fetchall()
+        documents = db.execute(query, [generated]).fetchall()
     if not documents:
         yield "the backup holds no document of the crowd's"
     for pk, number, main in documents:

@@ -1,4 +1,4 @@
-"""A production system as plain processes, on a PostgreSQL and a Redis of its own."""
+"""The manual's trial site as plain processes, on a PostgreSQL and a Redis of its own."""
 
 import json
 import os
@@ -60,8 +60,10 @@ class System:
         self.environment |= {
             "TOCSIN_DATA": str(self.data),
             "TOCSIN_URL": self.public_url,
-            "TOCSIN_PRODUCTION": "true",
-            "TOCSIN_DEMO": "true",
+            "TOCSIN_DEMO": "true",  # for the simulated benches. The next three are production's defaults
+            "TOCSIN_LOG_FORMAT": "json",
+            "TOCSIN_LOG_LEVEL": "info",
+            "TOCSIN_SITE_PROCESSES": "2",
             "TOCSIN_DATABASE_URL": self.database,
             "TOCSIN_REDIS_URL": self.redis.url,
             "TOCSIN_BACKUP_PASSPHRASE": _PASSPHRASE,
@@ -81,7 +83,7 @@ class System:
         return done.stdout
 
     def tocsin(self, *arguments):
-        return self.python("tests.load.tocsin", *arguments)
+        return self.python("labsite.cli", *arguments)
 
     @contextmanager
     def connection(self):
@@ -105,7 +107,7 @@ class System:
             return
         with (self.folder / f"{name}.log").open("a") as log:
             self.running[name] = process = subprocess.Popen(
-                [sys.executable, "-m", "tests.load.tocsin", *self.commands[name]],
+                [sys.executable, "-m", "labsite.cli", *self.commands[name]],
                 cwd=ROOT,
                 env=self.environment,
                 stdout=log,

@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tests.hardware_agent.bench import Bench
 from tests.load import checks, restoring
@@ -55,7 +55,7 @@ class Trial:
 
     def _set_up(self, stack):
         plan = self.plan
-        if not sets.exists(plan.records):
+        if plan.records and not sets.exists(plan.records):
             sets.make(plan.records)
         self.system = system = stack.enter_context(
             System(self.folder / "original", plan.workers, plan.records)
@@ -84,6 +84,8 @@ class Trial:
         plan, backup = self.plan, None
         with self.crowd.working():
             self._calm()
+            if self.ledger.errors:
+                plan = replace(plan, faults=False, backup=False)  # it has failed already
             faults = Faults(self.system, self.ledger, pause_s=5)
             if plan.faults:
                 faults.database()  # first, since it would end a backup
@@ -114,6 +116,8 @@ class Trial:
         answers, errors = [each for each in ledger.answers if each[0] >= began], len(ledger.errors)
         logged = [f"{name} logged: {entry['message']}" for name, entry in self.system.logged_errors()]
         self.misses += logged
+        for error, count in Counter(ledger.errors).most_common(5):
+            self.say(f"{count} × {error}")
         self.say(
             f"calm for {time.monotonic() - began:.0f} s: {len(answers):,} requests, "
             f"{errors} errors, {len(logged)} errors logged"
@@ -160,7 +164,8 @@ class Trial:
         self.say(f"backed up in {backup.seconds:.0f} s, while {meanwhile:,} audit entries were added")
         auditor = next(user for user in self.crowd.users if user.role == "auditor")
         folder = self.folder / "backups"
-        self.misses += restoring.restore(self.system, backup, folder, auditor, self.since, self.say)
+        generated = self.since["certificates_certificate"] if self.plan.records else 0
+        self.misses += restoring.restore(self.system, backup, folder, auditor, generated, self.say)
 
 
 def _spread(ms):
