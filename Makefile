@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-all lint bench screenshots lock install
+.PHONY: demo test test-all lint bench scale load screenshots lock install
 
 demo: install
 	@sh .ci/system-packages pdf
@@ -24,6 +24,15 @@ lint: install
 
 bench: install
 	$(BIN)/python tests/benchmarks/compare.py $(ARGS)
+
+scale: install
+	@sh .ci/system-packages pdf servers
+	$(BIN)/python -m tests.benchmarks.certificate
+	$(BIN)/python -m tests.scale $(ARGS)
+
+load: install
+	@sh .ci/system-packages pdf servers
+	$(BIN)/python -m tests.load $(ARGS)
 
 screenshots: install
 	@sh .ci/system-packages pdf browser

@@ -86,7 +86,7 @@ def hashed_records() -> Found:
 def _differing(audited: Callable[[], _Claims], stored: Callable[[], _Claims]) -> tuple[int, list[str]]:
     """How many claims there are, and the subjects on which the two sides differ.
 
-    Each side's hashes are summed in a fixed number of bins. Only the bins that differ are then held in memory.
+    Each side's hashes are summed in a fixed number of bins. Only the bins that differ are then compared.
     """
     count, bins = 0, [0] * _BINS
     for sign, claims in ((1, audited), (-1, stored)):
