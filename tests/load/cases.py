@@ -77,12 +77,12 @@ def _tests(technician, order, crowd):
 
 
 def _from_a_file(technician, path):
-    fields = {"source": "upload", "field": "curve"}
+    fields = {"source": "file", "field": "curve"}
     while not (upload := technician.upload("run.file_uploaded", f"{path}uploads/", ".csv", _CURVE, **fields)):
         pass
     yield technician
     run = technician.post(
-        "run.started", f"{path}record/", source="upload", readings=ROOM, files=[{"upload": upload}]
+        "run.started", f"{path}record/", source="file", readings=ROOM, files=[{"upload": upload}]
     )
     technician.page(f"/runs/{run}/")
 

@@ -110,7 +110,7 @@ class Crowd:
     def _read(self, user, links):
         """Open one of the records that the last page showed, or a list. Gives the new page's records."""
         if links and self.chance.random() < 0.6:
-            page = user.page(self.chance.choice(links))
+            page = user.follow(self.chance.choice(links))
         elif (path := self.chance.choice(_LISTS[user.role])) == "/search/":
             page = user.page(path, find=self.chance.choice(_WORDS))
         else:

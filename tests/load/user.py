@@ -78,6 +78,11 @@ class User:
     def page(self, path, **params):
         return self._expect(self.send("GET", path, params=params or None), 200)
 
+    def follow(self, link):
+        """A draft's link leads on to its form."""
+        response = self._expect(self.send("GET", link), 200, 302)
+        return self.page(response.headers["Location"]) if response.is_redirect else response
+
     def get(self, path, **params):
         return self.page(f"/api/v1{path}", **params).json()
 
