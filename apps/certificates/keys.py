@@ -182,6 +182,7 @@ def _issue(lab_name: str, authority: Credential | None, now: datetime) -> Creden
     key = rsa.generate_private_key(65537, KEY_BITS)
     is_ca = authority is None
     subject = _name(lab_name, "Root CA" if is_ca else "Signer")
+    issuer_key: PrivateKey
     issuer, issuer_key, ends = subject, key, now + AUTHORITY_LIFE
     if authority:
         issuer, issuer_key = authority.certificate.subject, authority.key

@@ -84,7 +84,7 @@ def _chain(key: PrivateKeyTypes, certificates: Sequence[x509.Certificate]) -> li
     link = next((each for each in rest if each.public_key() == key.public_key()), None)
     if link is None:
         raise _refused(Text("the private key does not match any certificate", "私鑰與任何憑證均不相符"))
-    chain = []
+    chain: list[x509.Certificate] = []
     while link is not None and len(chain) <= MAX_ISSUERS:
         chain.append(link)
         rest.remove(link)

@@ -17,7 +17,7 @@ from apps.text import InputError, Text
 TIMEOUT_S = 15.0
 
 
-class _Reply(core.Sequence):  # type: ignore[misc]
+class _Reply(core.Sequence):
     """asn1crypto's own demands a token, which a refusal does not have."""
 
     _fields = [("status", tsp.PKIStatusInfo), ("token", cms.ContentInfo, {"optional": True})]

@@ -133,7 +133,7 @@ class NumberFormatRoutes(viewsets.ViewSet):
         """Respell one series from now on."""
         if series not in numbering.SERIES:
             raise Http404
-        data = validated(NumberFormatSerializer, request.data) | {"series": series}
+        data: dict[str, Any] = validated(NumberFormatSerializer, request.data) | {"series": series}
         return Response(NumberFormatSerializer(services.set_number_format(actor=request.user, **data)).data)
 
 

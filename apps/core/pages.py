@@ -67,8 +67,8 @@ class _Pages(Paginator[Any]):
 def search_in(request: Any, words: str, lists: int = 1) -> Search:
     """Quick, until the user asks for more. The page then says if it has left anything out."""
     quick = request.GET.keys().isdisjoint(("thorough", "export"))
-    request.search = Search(words, reading=READ // lists if quick else 0)
-    return request.search  # type: ignore[no-any-return]
+    request.search = search = Search(words, reading=READ // lists if quick else 0)
+    return search
 
 
 def page_of(request: HttpRequest, rows: Rows, size: int = 30) -> Page[Any]:

@@ -46,7 +46,8 @@ def lines(first: date, last: date) -> Iterator[reports.Line]:
 
 
 def _labels(line_ids: list[int]) -> dict[int, list[str]]:
-    gaps, found = defaultdict(list), defaultdict(list)
+    gaps = defaultdict(list)
+    found: dict[int, list[str]] = defaultdict(list)
     reported = LabelReport.objects.filter(range__line__in=line_ids)
     for pk, first, last in reported.values_list("range", "first", "last"):
         gaps[pk].append((first, last))

@@ -128,7 +128,7 @@ class Backup:
         hashes = self.contents.sha256
         for name in {*hashes, *map(_member, self.contents.tables)}:
             with self._zip.open(name) as member:
-                if hashlib.file_digest(member, "sha256").hexdigest() != hashes.get(name):  # type: ignore[arg-type]
+                if hashlib.file_digest(member, "sha256").hexdigest() != hashes.get(name):  # type: ignore[call-overload]
                     raise zipfile.BadZipFile(f"{name} has been altered.")
 
     def rows(self, table: str) -> Iterator[list[Any]]:

@@ -156,9 +156,8 @@ def _insert(name: str, table: Table, rows: Iterable[list[Any]]) -> None:
     target = f"{_quoted(name)} ({', '.join(map(_quoted, table.columns))})"
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
-            cursor.executemany(
-                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(table.columns))})", rows
-            )
+            statement = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(table.columns))})"
+            cursor.executemany(statement, rows)  # type: ignore[arg-type]
             return
         try:
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:

@@ -30,7 +30,8 @@ def _describe(request: HttpRequest) -> tuple[str, str]:
         match: ResolverMatch = resolve(request.path_info)
     except Resolver404:
         return "unknown", "/***"
-    if not match.args and all(_is_id(*each) for each in match.captured_kwargs.items()):
+    captured = match.captured_kwargs  # type: ignore[attr-defined]
+    if not match.args and all(_is_id(*each) for each in captured.items()):
         return match.view_name, request.path
     return match.view_name, f"/{match.route.lstrip('^').split('<')[0].split('(')[0]}***"
 

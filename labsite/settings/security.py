@@ -23,8 +23,8 @@ try:
         str(ip_network(each.strip()))
         for each in env.str("TOCSIN_TRUSTED_PROXIES", "127.0.0.1,::1").split(",")
     ]
-except ValueError as error:
-    raise ImproperlyConfigured(f"TOCSIN_TRUSTED_PROXIES: {error}.") from None
+except ValueError as _error:
+    raise ImproperlyConfigured(f"TOCSIN_TRUSTED_PROXIES: {_error}.") from None
 
 SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = PRODUCTION
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if PRODUCTION else 0

@@ -25,6 +25,7 @@ def site(tmp_path_factory):
         yield site
 
 
+@pytest.mark.long
 def test_from_the_order_to_the_report(site, visit, tmp_path, tocsin):
     maker = visit("maker")
     maker.goto("/applications/new/?family=noise_emission")

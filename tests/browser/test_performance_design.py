@@ -82,6 +82,7 @@ def operate(site, page, order):
 
 
 @pytest.mark.timeout(900)
+@pytest.mark.long
 def test_from_start_to_certificate(site, visit, tmp_path):
     application = site.testing(VALUES)
     order = application["order"]

@@ -128,9 +128,8 @@ def lot_test(site, page, product, column, reading):
     press(page, "Send for review")
 
 
-@pytest.mark.parametrize(
-    "name", ["wall", *(pytest.param(name, marks=pytest.mark.long) for name in ("ceiling", "control"))]
-)
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["wall", "ceiling", "control"])
 def test_from_application_to_certificate_and_through_a_lot(site, visit, tocsin, tmp_path, name):
     values, on_instruments, (column, reading) = PRODUCTS[name]
     maker, reviewer, technician = visit("maker"), visit("reviewer"), visit("technician")

@@ -82,6 +82,8 @@ def test_the_agent_runs_a_job_without_django(wheel, tmp_path, monkeypatch):
 
 
 def test_the_images_install_commands_give_services_that_run_without_root(tmp_path):
+    # This interpreter may be in root's home, where no other user can run it.
+    python = shutil.which("python3.11", path=os.defpath) or sys.executable
     authority = Authority(tmp_path)
     own = authority.issue("site", [f"subjectAltName=IP:{HOST}", "basicConstraints=CA:FALSE"])
     with tempfile.TemporaryDirectory() as name:
@@ -91,7 +93,7 @@ def test_the_images_install_commands_give_services_that_run_without_root(tmp_pat
             run("cp", "-r", ROOT / allowed, folder / "src")
         building = (ROOT / "Dockerfile").read_text("utf-8").replace("\\\n", "").split("\nFROM ")[0]
         for command in re.findall(r"(?m)^RUN (.+)", building):
-            command = command.replace("/opt/", f"{folder}/").replace("python -m", f"{sys.executable} -m")
+            command = command.replace("/opt/", f"{folder}/").replace("python -m", f"{python} -m")
             run("sh", "-c", command, cwd=folder / "src")
         shutil.rmtree(folder / "src")
         for path in (own, own.with_suffix(".key")):

@@ -59,7 +59,7 @@ def _enrol_first(request: HttpRequest, stage: Any) -> HttpResponse:
 def second_step(request: HttpRequest) -> HttpResponse:
     stage = LoginStageController.enter(request, SecondFactorStage.key)
     if stage is None or request.user.is_authenticated or not stage.login.user.is_active:
-        return stage.abort() if stage else redirect("account_login")  # type: ignore[no-any-return]
+        return stage.abort() if stage else redirect("account_login")
     if not (user := stage.login.user).has_second_factor:
         return _enrol_first(request, stage)
     form = CodeForm(sent(request))
@@ -69,7 +69,7 @@ def second_step(request: HttpRequest) -> HttpResponse:
             if (left := authenticators.recovery_codes_left(user)) <= 2:
                 warning = _("Recovery codes left: %(left)d. Make new ones on your account page.")
                 messages.warning(request, warning % {"left": left})
-            return stage.exit()  # type: ignore[no-any-return]
+            return stage.exit()
     return render(request, "accounts/second_step.html", {"form": form})
 
 

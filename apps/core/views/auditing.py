@@ -39,7 +39,8 @@ def search(request: Any) -> HttpResponse:
     if form.is_valid():
         words, *period = (form.cleaned_data[name] for name in ("find", "since", "until"))
         chosen = indexes.get(request.GET.get("kind", ""))
-        query = [request.user, search_in(request, words, 1 if chosen else len(indexes)), *period]
+        lists = 1 if chosen else len(indexes)
+        query: list[Any] = [request.user, search_in(request, words, lists), *period]
         if chosen:
             page: Any = page_of(request, chosen.find(*query), 50)
             context |= {"page": page, "groups": [_group(chosen, page, page.paginator.total)]}
