@@ -84,7 +84,8 @@ class Cases(dict):
             lab.decide(reviewing.reject, application, reason="圖說與樣品不符")
             self._keep("rejected", "company")
         application = lab.decide(reviewing.accept, application)
-        applying.comment(actor=lab.maker, application=application, text=f"{blank('model')} 樣品已寄出")
+        # No blank here: the audit trail holds a comment's hash, which the copies share.
+        applying.comment(actor=lab.maker, application=application, text="樣品已寄出")
         self._keep("accepted", "company")
         order = application.order
         serials = [f"{blank('serial')}-{sample.position}" for sample in order.samples.all()]

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 from django.urls import resolve, reverse
 
 from apps.accounts.models import User
+from labsite.doctor import records
 from tests.access.test_walk import EXPECTED
 from tests.certificates.documents import blank_pdf
 from tests.scale import cases, population, stamping, visits
@@ -41,6 +42,7 @@ def test_query_counts_do_not_grow(lab):
     for size in (SMALL, LARGE):
         with undone():
             stamping.fill(lab, stencils, size)
+            assert records.faults() == []  # or a backup of the generated sets would not restore
             found.append(counts(lab))
     few, many = found
     assert len(few) > 100

@@ -94,7 +94,7 @@ def pages(user, seed=1, records=3):
         for record in _some(model.objects.visible_to(user).filter(finished), records, chance)
         for route in routes
     ]
-    approvals = _some(Approval.objects.visible_to(user), records, chance)
+    approvals = _some(Approval.objects.visible_to(user).in_force(), records, chance)
     details += [each.get_absolute_url() for each in approvals]
     details += [reverse("status", args=[each.certificate.code]) for each in approvals]
     if staff:
