@@ -1,11 +1,13 @@
 """How the API's lists are narrowed."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 import django_filters
 from django import forms
 from django.db import models
 from django_filters import rest_framework
+from django_filters.fields import IsoDateTimeField
 from drf_spectacular.utils import extend_schema_field
 
 MAX_ID = 10**18 - 1
@@ -35,6 +37,21 @@ class YesNoFilter(django_filters.Filter):
     """django-filter's own takes a word that it does not know as no filter, and gives every row."""
 
     field_class = _YesNoField
+
+
+class _MomentField(IsoDateTimeField):
+    def to_python(self, value: Any) -> datetime | None:
+        try:
+            moment: datetime | None = super().to_python(value)
+            return moment and moment.astimezone(UTC)
+        except OverflowError as error:
+            raise forms.ValidationError(self.error_messages["invalid"], code="invalid") from error
+
+
+class MomentFilter(django_filters.IsoDateTimeFilter):
+    """In UTC, since RFC 3339 allows offsets of up to 24 hours and PostgreSQL refuses those from 16."""
+
+    field_class = _MomentField
 
 
 class Filters(rest_framework.FilterSet):

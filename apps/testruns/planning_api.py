@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 from apps.accounts.models import User
 from apps.core.rest import ReadRoutes, Routes, TextSerializer, validated
 from apps.core.rest_errors import StrictJSONParser
-from apps.core.rest_filters import Filters, IdFilter
+from apps.core.rest_filters import Filters, IdFilter, MomentFilter
 from apps.core.roles import LAB, STAFF, Role, require
 from apps.equipment import sheets
 from apps.equipment.models import Instrument, Kind, Room
@@ -38,8 +38,8 @@ class BookingSerializer(serializers.ModelSerializer[Booking]):
 
 class BookingFilter(Filters):
     order = IdFilter("item__sample__order")
-    after = django_filters.IsoDateTimeFilter("ends_at", "gt")
-    before = django_filters.IsoDateTimeFilter("starts_at", "lt")
+    after = MomentFilter("ends_at", "gt")
+    before = MomentFilter("starts_at", "lt")
     room = IdFilter()
     chamber = IdFilter()
     person = IdFilter()

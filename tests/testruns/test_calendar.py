@@ -1,4 +1,4 @@
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta, timezone
 from functools import partial
 from itertools import combinations, pairwise
 from zoneinfo import ZoneInfo
@@ -109,6 +109,24 @@ def test_a_proposal_is_booked_as_it_stands_and_the_next_order_fits_around_it(lab
 
         orders.close(actor=lab.reviewer, order=Booking.objects.earliest("id").item.order)
         assert Booking.objects.count() == len(made)
+
+
+def test_a_time_may_have_any_offset_and_one_off_the_calendar_is_refused(lab):
+    api, start = lab.api(lab.technician), datetime.now(UTC) + timedelta(days=1)
+    hour = timedelta(hours=1)
+    bookings.book(actor=lab.technician, title="Holiday", holiday=True, starts_at=start, ends_at=start + hour)
+    far_west = timezone(-timedelta(hours=23, minutes=37))
+    for moment, count in ((start - hour, 0), (start + hour, 1)):
+        answer = api.get("/api/v1/bookings/", {"before": moment.astimezone(far_west).isoformat()})
+        assert answer.json()["count"] == count
+
+    order = lab.testing().order
+    for beyond in ("9999-12-31T23:00:00-23:00", "0001-01-01T00:00:00+23:00", "0001-01-01T00:00:00"):
+        assert api.get("/api/v1/bookings/", {"after": beyond}).status_code == 400
+    query = {"person": lab.technician.pk, "not_before": "9999-12-31T23:00:00-23:00"}
+    assert api.get(f"/api/v1/orders/{order.pk}/schedule/", query).status_code == 400
+    page = lab.browser(lab.technician).get(reverse("order-plan", args=[order.pk]), query)
+    assert "two years ahead" in page.text
 
 
 def test_a_change_cannot_swap_the_tests_of_a_sample(lab):

@@ -97,8 +97,9 @@ def _check_time(field: str, moment: datetime) -> None:
 
 def propose(*, order: Order, crew: Crew, not_before: datetime | None = None) -> list[Line]:
     """The tests that have no verdict, each at its earliest time, soonest first. Nothing is booked."""
-    start = timezone.localtime(max(timezone.now(), not_before or timezone.now()))
-    _check_time("not_before", start)
+    earliest = max(timezone.now(), not_before or timezone.now())
+    _check_time("not_before", earliest)
+    start = timezone.localtime(earliest)
     midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
     start += (midnight - start) % timedelta(minutes=GRID_MINUTES)
     family, spec = order.specification.family, order.specification.spec
